@@ -1,0 +1,46 @@
+"""The ``hahnsym`` command. Each subcommand imports its layer only when it runs, to keep the start quick."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from hahnsym import __version__
+
+from . import _coeffs, _derive, _generate
+
+__all__ = ["main"]
+
+_COMMANDS = (_derive, _generate, _coeffs)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status: 2 for bad input, with one line on standard error."""
+    parser = _Parser(
+        prog="hahnsym",
+        description="Derive, prove and compile Savitzky-Golay, Henderson and maximally flat filters.",
+    )
+    parser.add_argument("--version", action="version", version=f"hahnsym {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for command in _COMMANDS:
+        command.register(commands)
+    arguments = parser.parse_args(argv)
+    if arguments.command is None:
+        parser.error(f"choose a command: {', '.join(commands.choices)} (see hahnsym --help)")
+    sys.set_int_max_str_digits(0)  # exact results can be longer than Python's default for printing
+    try:
+        return arguments.run(arguments)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except (ValueError, TypeError, OSError) as error:
+        print(f"hahnsym {arguments.command}: error: {error}", file=sys.stderr)
+        return 2

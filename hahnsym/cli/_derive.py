@@ -1,0 +1,67 @@
+"""``hahnsym derive``: print a closed form."""
+
+import argparse
+
+from ._options import Commands, add_command, number_or_name
+
+#: The options that each quantity takes, besides those of its family.
+QUANTITIES = {
+    "filter": ("d", "t", "deriv", "n"),
+    "polynomial": ("r", "n"),
+    "norm": ("r",),
+    "recurrence": ("r",),
+    "kernel": ("d", "t", "n"),
+    "weight": ("n",),
+}
+FAMILIES = {"hahn": ("s", "alpha", "beta", "M"), "krawtchouk": ("p", "M"), "laguerre": ("lam",)}
+
+_HELP = {
+    "d": "degree of the fit",
+    "r": "degree of the polynomial, norm or recurrence (--d is accepted too)",
+    "s": "smoothness: 0 is Savitzky-Golay, 3 Henderson, inf maximally flat",
+    "M": "half width: the window has 2M + 1 samples",
+    "t": "where the fit is evaluated, from the centre (filter: 0 by default)",
+    "deriv": "order of the derivative (default 0)",
+    "n": "the sample",
+    "alpha": "first Hahn parameter, in place of --s",
+    "beta": "second Hahn parameter, in place of --s",
+    "p": "Krawtchouk parameter",
+    "lam": "Laguerre parameter",
+}
+_EXAMPLES = """\
+  hahnsym derive filter --d 3 --s 3              Henderson's ideal formula
+  hahnsym derive filter --d 2 --t t --deriv 1 --format latex
+  hahnsym derive norm --s inf
+  hahnsym derive filter --d 1 --family laguerre
+
+Each value is a number (3, 0.5, 1/3) or a symbol's name. A parameter left out stays symbolic."""
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "derive", "print a closed form", _EXAMPLES)
+    parser.add_argument("quantity", choices=QUANTITIES, metavar="QUANTITY", help=", ".join(QUANTITIES))
+    for name, text in _HELP.items():
+        parser.add_argument(f"--{name}", type=number_or_name, help=text)
+    parser.add_argument("--family", choices=FAMILIES, help="default: hahn, unless --p or --lam is given")
+    parser.add_argument("--format", choices=("text", "latex", "python"), default="text")
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    quantity = arguments.quantity
+    given = {name: value for name in _HELP if (value := getattr(arguments, name)) is not None}
+    family = arguments.family or ("krawtchouk" if "p" in given else "laguerre" if "lam" in given else "hahn")
+    if "r" in QUANTITIES[quantity] and "d" in given and "r" not in given:
+        given["r"] = given.pop("d")
+    for name in given:
+        if name not in QUANTITIES[quantity] + FAMILIES[family]:
+            raise ValueError(f"--{name} does not apply to the {quantity} of the {family} family")
+    if "s" in given and given.keys() & {"alpha", "beta"}:
+        raise ValueError("--s sets both --alpha and --beta: give one or the other")
+    if "d" in QUANTITIES[quantity] and "d" not in given:
+        raise ValueError(f"--d is needed: the {quantity} is derived for one degree at a time")
+
+    from ._formulas import formulas
+
+    print(formulas(quantity, family, given, arguments.format))
+    return 0

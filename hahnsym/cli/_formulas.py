@@ -1,0 +1,106 @@
+"""The equations that ``hahnsym derive`` prints for each quantity."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from hahnsym._arguments import Real
+from hahnsym.symbolic import Family, Hahn, Krawtchouk, Laguerre, render
+from hahnsym.symbolic._factorials import tidy
+from hahnsym.symbolic._ring import product
+from hahnsym.symbolic._symbols import expression
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options that were given, and the format to print in."""
+
+    given: Mapping[str, Real | str]
+    format: str
+
+    def value(self, name: str, default: int | None = None) -> Expr:
+        """An option as an expression: left out, it is `default` or else the symbol of its name."""
+        value = self.given.get(name, name if default is None else default)
+        if isinstance(value, str):
+            return sympy.Symbol(value.lstrip("-")) * (-1 if value.startswith("-") else 1)
+        return expression(name, value, infinite=True)
+
+    def show(self, e: Expr) -> str:
+        return render(e, self.format)
+
+    def indexed(self, letter: str, index: Expr) -> str:
+        """A subscripted name such as b_0, q_{12} or alpha_r."""
+        text, latex = self.show(index), self.format == "latex"
+        letter = f"\\{letter}" if latex and len(letter) > 1 else letter
+        return f"{letter}_{text}" if len(text) == 1 else f"{letter}_{{{text}}}"
+
+    def equation(self, left: str, right: Expr, *, ascending: bool = True) -> str:
+        """``left = right``; in Python, just the expression."""
+        text = render(tidy(right), self.format, ascending=ascending)
+        return text if self.format == "python" else f"{left} = {text}"
+
+
+def _family(name: str, request: Request) -> Family:
+    value = request.value
+    if name == "laguerre":
+        return Laguerre(value("lam"))
+    if name == "krawtchouk":
+        return Krawtchouk(value("p"), M=value("M"))
+    if request.given.keys() & {"alpha", "beta"}:
+        return Hahn(value("alpha"), value("beta"), M=value("M"))
+    return Hahn(value("s"), M=value("M"))
+
+
+def _weight(family: Family, request: Request) -> list[str]:
+    n = request.value("n")
+    return [request.equation(f"w({request.show(n)})", family.weight(n))]
+
+
+def _polynomial(family: Family, request: Request) -> list[str]:
+    r, n = request.value("r"), request.value("n")
+    left = f"{request.indexed('q', r)}({request.show(n)})"
+    return [request.equation(left, family.polynomial(r, n), ascending=False)]
+
+
+def _norm(family: Family, request: Request) -> list[str]:
+    r = request.value("r")
+    return [request.equation(request.indexed("D", r), family.norm(r))]
+
+
+def _recurrence(family: Family, request: Request) -> list[str]:
+    r = request.value("r")
+    named = zip(("alpha", "beta", "gamma"), family.recurrence(r), strict=True)
+    return [request.equation(request.indexed(name, r), c) for name, c in named]
+
+
+def _kernel(family: Family, request: Request) -> list[str]:
+    d, n, t = map(request.value, "dnt")
+    left = f"{request.indexed('K', d)}({request.show(n)}, {request.show(t)})"
+    return [request.equation(left, family.kernel(d, n, t))]
+
+
+def _filter(family: Family, request: Request) -> list[str]:
+    d, n, t, deriv = request.value("d"), request.value("n"), request.value("t", 0), request.value("deriv", 0)
+    b, w = family.filter(d, t, deriv, n=n), family.weight(n)
+    left = request.indexed("b", t) + (f"^{{({deriv})}}" if deriv else "") + f"({request.show(n)})"
+    if request.format == "python" or not (w.free_symbols and n.free_symbols and b != 0):
+        return [request.equation(left, b)]
+    return [request.equation(left, product([b, 1 / w, sympy.Function("w")(n)])), *_weight(family, request)]
+
+
+_EQUATIONS: dict[str, Callable[[Family, Request], list[str]]] = {
+    "filter": _filter,
+    "polynomial": _polynomial,
+    "norm": _norm,
+    "recurrence": _recurrence,
+    "kernel": _kernel,
+    "weight": _weight,
+}
+
+
+def formulas(quantity: str, family: str, given: Mapping[str, Real | str], format: str) -> str:
+    """What to print: one equation a line."""
+    request = Request(given, format)
+    return "\n".join(_EQUATIONS[quantity](_family(family, request), request))

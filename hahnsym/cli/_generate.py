@@ -1,0 +1,47 @@
+"""``hahnsym generate``: write NumPy code for closed forms."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from ._options import Commands, add_command, number
+
+_EXAMPLES = """\
+  hahnsym generate --d 9 --s 7 --out DIR     write DIR/d9_s7.py, which needs NumPy alone
+  hahnsym generate --d 9 --s 7               in a checkout: add the form to generated/
+  hahnsym generate                           in a checkout: rewrite generated/ from its list of forms
+  hahnsym generate --check                   exit 1 if generated/ is stale"""
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "generate", "write NumPy code for closed forms", _EXAMPLES)
+    parser.add_argument("--d", type=number, help="degree of the fit")
+    parser.add_argument("--s", type=number, help="smoothness, from 0 to inf")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write one file to this folder")
+    parser.add_argument("--check", action="store_true", help="write nothing; exit 1 if generated/ is stale")
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    d, s, out = arguments.d, arguments.s, arguments.out
+    if (d is None) != (s is None) or (out is not None and d is None):
+        raise ValueError("a form needs both --d and --s")
+    if arguments.check and d is not None:
+        raise ValueError("--check looks at all of generated/, and takes no --d, --s or --out")
+
+    from hahnsym import codegen
+
+    if arguments.check:
+        stale = codegen.stale()
+        if stale:
+            print(f"stale: {', '.join(stale)}; run `hahnsym generate`", file=sys.stderr)
+        else:
+            print("generated/ is up to date")
+        return 1 if stale else 0
+    if out is not None:
+        print(f"wrote {codegen.write_form(d, s, out)}")
+        return 0
+    changed = codegen.regenerate(add=[] if d is None else [(d, s)])
+    lines = (f"{'wrote' if path.exists() else 'removed'} {path}" for path in changed)
+    print("\n".join(lines) or "generated/ is up to date")
+    return 0

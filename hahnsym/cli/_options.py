@@ -1,0 +1,47 @@
+"""Readers for the values of options. Nothing that a user types is run as code."""
+
+import argparse
+import math
+import re
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from hahnsym._arguments import Real
+
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
+
+_NUMBER = r"(\d{1,30}/\d{1,30}|(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,3})?)"
+
+
+def add_command(commands: Commands, name: str, summary: str, examples: str) -> argparse.ArgumentParser:
+    """A subcommand whose help ends with `examples`."""
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"examples:\n{examples}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser._negative_number_matcher = re.compile(rf"-({_NUMBER}|[A-Zi-z]\w*)$")  # --t -1/2 and --t -M
+    return parser
+
+
+def number(text: str) -> Real:
+    """An integer, a decimal or a fraction, read exactly; or inf."""
+    if text.lower() in ("inf", "oo", "infinity"):
+        return math.inf
+    if not re.fullmatch(rf"[-+]?{_NUMBER}", text) or re.search(r"/0+$", text):
+        raise argparse.ArgumentTypeError(f"expected a number such as 3, 0.5, 1/3 or inf, not {text!r:.40}")
+    value = Fraction(text)
+    return value.numerator if value.denominator == 1 else value
+
+
+def number_or_name(text: str) -> Real | str:
+    """A number, or the name of a symbol with an optional minus sign."""
+    if re.fullmatch(r"-?[A-Za-z]\w{0,19}", text) and text.lower().lstrip("-") not in ("inf", "oo", "nan"):
+        return text
+    try:
+        return number(text)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(f"expected a number or a symbol's name, not {text!r:.40}") from None

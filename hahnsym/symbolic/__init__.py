@@ -1,0 +1,30 @@
+"""Derive discrete orthogonal polynomials, and the filters that they give, as SymPy expressions.
+
+Equation numbers such as (4.3.15) refer to S. J. Orfanidis, *Applied Optimum Signal Processing*.
+"""
+
+from . import maple, monomial
+from ._factorials import flat_limit
+from ._family import Family
+from ._hahn import Hahn, chebyshev
+from ._krawtchouk import Krawtchouk
+from ._laguerre import Laguerre
+from ._printing import render
+from ._symbols import M, n, r, s, t
+
+__all__ = [
+    "Family",
+    "Hahn",
+    "Krawtchouk",
+    "Laguerre",
+    "M",
+    "chebyshev",
+    "flat_limit",
+    "maple",
+    "monomial",
+    "n",
+    "r",
+    "render",
+    "s",
+    "t",
+]

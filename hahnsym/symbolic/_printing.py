@@ -1,0 +1,85 @@
+"""Print a result as a book would: as plain text, as LaTeX or as Python."""
+
+import re
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from hahnsym._arguments import choice
+
+from ._factorials import is_linear
+from ._symbols import expression, n, t
+
+FORMATS = ("text", "latex", "python")
+
+
+def _degree(term: Expr, symbols: tuple[Expr, ...]) -> tuple[int, ...]:
+    powers = term.as_powers_dict()
+    each = [int(p) if (p := sympy.S(powers.get(x, 0))).is_Integer else 0 for x in symbols]
+    return (sum(each), *(-p for p in each))
+
+
+def _slope_and_offset(base: Expr) -> tuple[Any, ...]:
+    offset, rest = base.as_coeff_Add()
+    return len(base.free_symbols), sympy.default_sort_key(rest.as_coeff_Mul()[::-1]), offset
+
+
+def _place(factor: Expr) -> tuple[Any, ...]:
+    """Numbers, symbols, linear factors, factorials, longer polynomials; then whatever holds n or t."""
+    base = factor.as_base_exp()[0]
+    if isinstance(base, sympy.core.function.AppliedUndef):
+        return (9,)
+    variable = base.has(n, t)
+    if base.is_Rational and factor.is_Rational:
+        return (0,)
+    if base.is_Atom:
+        return (7 if variable else 1, sympy.default_sort_key(base))
+    if base.is_Add and not variable and is_linear(base):
+        return (2, _slope_and_offset(base))
+    return (5 if variable else 4 if base.is_Add else 3, sympy.default_sort_key(base))
+
+
+def _arrange(e: Expr, ascending: bool) -> Expr:
+    """A copy of `e` whose arguments stand in the order of printing."""
+    if not isinstance(e, sympy.Add | sympy.Mul | sympy.Pow | sympy.factorial | sympy.binomial):
+        return e
+    if e.is_Add:
+        args = e.as_ordered_terms(order="grlex")
+        if e.has(n, t) and not is_linear(e):
+            args.sort(key=lambda term: _degree(term, (n, t)), reverse=not ascending)
+        if args[0].as_coeff_Mul()[0] < 0 < args[-1].as_coeff_Mul()[0] and len(args) == 2:
+            args.reverse()
+    else:
+        args = sorted(e.args, key=_place) if e.is_Mul else e.args
+    return e.func(*(_arrange(arg, ascending) for arg in args), evaluate=False)
+
+
+class _Text(StrPrinter):
+    """The notation that `hahnsym verify` reads, so that a printed result can be pasted back in."""
+
+    def _print_factorial(self, e: Expr) -> str:
+        return f"{self._print(e.args[0])}!" if e.args[0].is_Atom else f"({self._print(e.args[0])})!"
+
+    def _print_Pow(self, e: Expr, rational: bool = False) -> str:
+        if isinstance(e.base, sympy.factorial) and e.exp.is_Integer and e.exp > 1:
+            return f"({self._print(e.base)})**{e.exp}"
+        return super()._print_Pow(e, rational)
+
+    def doprint(self, e: Expr) -> str:
+        text = super().doprint(e).replace("**", "^")
+        text = re.sub(r"(?<![\^\d])(\d+)\*(?=[A-Za-z](?![\w(]))", r"\1", text)  # 3M, but n^2 t
+        return text.replace(")*(", ")(").replace("*", " ")
+
+
+def render(expr: Any, format: str = "text", *, ascending: bool = True) -> str:
+    """Print `expr` as ``"text"``, ``"latex"`` or ``"python"``, in rising powers of n and t or in falling.
+
+    >>> from hahnsym.symbolic import Hahn, render
+    >>> render(Hahn(0).filter(2))
+    '3 (3M^2 + 3M - 1 - 5n^2)/((2M - 1)(2M + 1)(2M + 3))'
+    """
+    printer = {"text": _Text, "latex": LatexPrinter, "python": StrPrinter}[choice("format", format, FORMATS)]
+    return printer({"order": "none"}).doprint(_arrange(expression("expr", expr), ascending))
