@@ -1,0 +1,67 @@
+"""The ground truth of the tests: weighted least squares in exact arithmetic, with no orthogonal polynomial."""
+
+import csv
+import functools
+import math
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_mat
+
+CHECKOUT = Path(__file__).parent.parent
+
+
+def _fmpq(x):
+    x = Fraction(x)
+    return fmpq(x.numerator, x.denominator)
+
+
+def weight(N, s):
+    """Orfanidis (4.3.2), or (4.4.3) at s = inf, up to a constant."""
+    if s == math.inf:
+        return [Fraction(math.comb(N - 1, k)) for k in range(N)]
+    rising = [Fraction(1)]
+    for k in range(1, N):
+        rising.append(rising[-1] * (Fraction(s) + k) / k)
+    return [a * b for a, b in zip(rising, reversed(rising), strict=True)]
+
+
+def fit(points, weights, d, times, deriv=0):
+    """For each of `times`, what each sample counts in a derivative of the fit: W S (S'WS)^-1 u_t."""
+    S = fmpq_mat([[_fmpq(n) ** k for k in range(d + 1)] for n in points])
+    WS = fmpq_mat([[w * v for v in row] for w, row in zip(map(_fmpq, weights), S.tolist(), strict=True)])
+    u = [[math.perm(k, deriv) * _fmpq(t) ** max(k - deriv, 0) for t in times] for k in range(d + 1)]
+    b = WS * (S.transpose() * WS).solve(fmpq_mat(u))
+    return [[Fraction(int(v.p), int(v.q)) for v in row] for row in b.transpose().tolist()]
+
+
+def offsets(N):
+    return [k - Fraction(N - 1, 2) for k in range(N)]
+
+
+@functools.cache
+def exact_filter(N, d, s, t=0, deriv=0):
+    """b_t^(i)(n) for n = -M..M, as Fractions."""
+    return fit(offsets(N), weight(N, s), d, [t], deriv)[0]
+
+
+def relative_error(values, exact):
+    """The largest error, relative to the largest exact value."""
+    exact = np.array(exact, dtype=float)
+    assert np.shape(values) == exact.shape
+    return np.abs(values - exact).max() / np.abs(exact).max()
+
+
+def outside_data(name):
+    """The path of a file of outside reference values; the test is skipped where they are absent."""
+    path = CHECKOUT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not ours to ship, and ../shared/data is absent")
+    return path
+
+
+def outside_rows(name):
+    with outside_data(name).open(newline="") as file:
+        return list(csv.DictReader(file))
