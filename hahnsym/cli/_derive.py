@@ -1,6 +1,7 @@
 """``hahnsym derive``: print a closed form."""
 
 import argparse
+import keyword
 
 from ._options import Commands, add_command, number_or_name
 
@@ -56,6 +57,12 @@ def _run(arguments: argparse.Namespace) -> int:
     for name in given:
         if name not in QUANTITIES[quantity] + FAMILIES[family]:
             raise ValueError(f"--{name} does not apply to the {quantity} of the {family} family")
+    for name, value in given.items():
+        symbol = value.lstrip("-") if isinstance(value, str) else None
+        if name in FAMILIES[family] and symbol in ("n", "t", "r"):
+            raise ValueError(f"--{name} cannot be called {symbol}, which names a variable")
+        if arguments.format == "python" and symbol and keyword.iskeyword(symbol):
+            raise ValueError(f"--{name} cannot be called {symbol}, which is a keyword of Python")
     if "s" in given and given.keys() & {"alpha", "beta"}:
         raise ValueError("--s sets both --alpha and --beta: give one or the other")
     if "d" in QUANTITIES[quantity] and "d" not in given:

@@ -37,9 +37,10 @@ class Request:
         return f"{letter}_{text}" if len(text) == 1 else f"{letter}_{{{text}}}"
 
     def equation(self, left: str, right: Expr, *, ascending: bool = True) -> str:
-        """``left = right``; in Python, just the expression."""
-        text = render(tidy(right), self.format, ascending=ascending)
-        return text if self.format == "python" else f"{left} = {text}"
+        """``left = right``. In Python it is just the expression, whose binomials stay exact at any s."""
+        if self.format == "python":
+            return render(right, self.format, ascending=ascending)
+        return f"{left} = {render(tidy(right), self.format, ascending=ascending)}"
 
 
 def _family(name: str, request: Request) -> Family:
@@ -83,11 +84,15 @@ def _kernel(family: Family, request: Request) -> list[str]:
 
 def _filter(family: Family, request: Request) -> list[str]:
     d, n, t, deriv = request.value("d"), request.value("n"), request.value("t", 0), request.value("deriv", 0)
-    b, w = family.filter(d, t, deriv, n=n), family.weight(n)
+    first, last = family.support
+    steps = n - first
+    if (steps.is_number and not steps.is_Integer) or steps.is_negative or (last - n).is_extended_negative:
+        raise ValueError(f"--n must be one of the samples {first}, {first + 1}, ..., {last}, not {n}")
+    kernel, w = family.kernel(d, n, t, deriv), family.weight(n)
     left = request.indexed("b", t) + (f"^{{({deriv})}}" if deriv else "") + f"({request.show(n)})"
-    if request.format == "python" or not (w.free_symbols and n.free_symbols and b != 0):
-        return [request.equation(left, b)]
-    return [request.equation(left, product([b, 1 / w, sympy.Function("w")(n)])), *_weight(family, request)]
+    if request.format == "python" or not (w.free_symbols and n.free_symbols and kernel != 0):
+        return [request.equation(left, product([kernel, w]))]
+    return [request.equation(left, product([kernel, sympy.Function("w")(n)])), *_weight(family, request)]
 
 
 _EQUATIONS: dict[str, Callable[[Family, Request], list[str]]] = {

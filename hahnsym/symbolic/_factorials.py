@@ -117,9 +117,11 @@ def flat_limit(expr: Expr, s: Expr = s) -> Expr:
 
     >>> from hahnsym.symbolic import Hahn, flat_limit, n, s
     >>> flat_limit(Hahn(s).polynomial(2, n))
-    -(M - 2*n**2)/(M*(2*M - 1))
+    (-M + 2*n**2)/(M*(2*M - 1))
     """
-    above, below, order = [], [], sympy.S.Zero
+    above: list[Expr] = []
+    below: list[Expr] = []
+    order = sympy.S.Zero
     growing: Counter[Expr] = Counter()
     for factor in sympy.Mul.make_args(_as_factorials(expression("expr", expr))):
         base, power = factor.as_base_exp()

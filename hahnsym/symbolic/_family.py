@@ -101,30 +101,31 @@ class Family(ABC):
         if not r.is_number:
             free = _free(type(self))
             values = dict(zip(free._parameters, self._parameters, strict=True))
-            return tidy(_free_norm(type(self)).xreplace({**values, _r: r}).replace(sympy.factorial, factorial))
+            norm = _free_norm(type(self)).xreplace({**values, _r: r})
+            return tidy(norm.replace(sympy.factorial, factorial))
         ring = self._ring()
         ratio = ring(1)
         for j in sympy.Range(1, _arguments.whole("r", r, 0, _arguments.MAX_DEGREE) + 1):
             ratio *= self._step(ring, j)[2] / self._step(ring, j - 1)[0]
         return self._times_total(ratio, 1)
 
-    def kernel(self, d: Any, n: Any = _symbols.n, t: Any = _symbols.t) -> Expr:
-        """The sum of q_r(n) q_r(t) / D_r over r = 0..d: (4.3.23), with the factor n - t cancelled."""
+    def kernel(self, d: Any, n: Any = _symbols.n, t: Any = _symbols.t, deriv: Any = 0) -> Expr:
+        """The sum of q_r(n) q_r(t) / D_r over r = 0..d: (4.3.23), with the factor n - t cancelled.
+
+        With `deriv`, that derivative of it in t.
+        """
         n, t = expression("n", n), expression("t", t)
-        d = self._degree("d", d, n, t)
-        return self._times_total(self._kernel(self._ring(n, t), d, n, t, 0), -1, self._variables(n, t))
+        d, deriv = self._degree("d", d, n, t), _arguments.whole("deriv", deriv)
+        if deriv > d:
+            return sympy.S.Zero
+        return self._times_total(self._kernel(self._ring(n, t), d, n, t, deriv), -1, self._variables(n, t))
 
     def filter(self, d: Any, t: Any = 0, deriv: Any = 0, *, n: Any = _symbols.n) -> Expr:
         """b_t^(i)(n), weight included: what sample n counts in derivative `deriv`, at `t`, of the fit.
 
         The result is a factored constant, times w(n), times a polynomial collected in n and t.
         """
-        n, t = expression("n", n), expression("t", t)
-        d, deriv = self._degree("d", d, n, t), _arguments.whole("deriv", deriv)
-        if deriv > d:
-            return sympy.S.Zero
-        kernel = self._kernel(self._ring(n, t), d, n, t, deriv)
-        return product([self._times_total(kernel, -1, self._variables(n, t)), self._weight(n)])
+        return product([self.kernel(d, n, t, deriv), self.weight(n)])
 
     def _order(self, r: Any, name: str = "r") -> Expr:
         """A degree that may be symbolic, and is at most N - 1 where both are numbers."""
@@ -220,9 +221,7 @@ def _free_recurrence(kind: type[Family], r: Expr) -> tuple[Expr, ...]:
     """
     family = _free(kind)
     ring = Ring(*family._parameters, _r)
-    a = {
-        (j, k): ring(family.coefficient(_r + j, k).xreplace({_r: r})) for j in (-1, 0, 1) for k in range(3)
-    }
+    a = {(j, k): ring(family.coefficient(_r + j, k).xreplace({_r: r})) for j in (-1, 0, 1) for k in range(3)}
     up, down = ([a[j, k] - a[0, k] for k in range(3)] for j in (1, -1))
     first, second = a[0, 0] + a[0, 1], a[0, 1] + a[0, 2] * 2
     determinant = up[1] * down[2] - up[2] * down[1]

@@ -45,7 +45,8 @@ class Hahn(Family):
         for name, value in (("alpha", self.alpha), ("beta", self.beta)):
             if (value + 1).is_nonpositive:
                 raise ValueError(f"{name} must be above -1, not {value}")
-        self.M = half_width(M, polynomial_weight=self._is_polynomial or not (self.alpha + self.beta).is_number)
+        short = self._is_polynomial or not (self.alpha + self.beta).is_number
+        self.M = half_width(M, polynomial_weight=short)
         self._parameters = (self.alpha, self.beta, self.M)
 
     @property

@@ -16,9 +16,13 @@ from ._symbols import expression, n, t
 FORMATS = ("text", "latex", "python")
 
 
-def _degree(term: Expr, symbols: tuple[Expr, ...]) -> tuple[int, ...]:
+def _is_positive(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0] > 0)
+
+
+def _degree(term: Expr) -> tuple[int, ...]:
     powers = term.as_powers_dict()
-    each = [int(p) if (p := sympy.S(powers.get(x, 0))).is_Integer else 0 for x in symbols]
+    each = [int(p) if (p := sympy.S(powers.get(x, 0))).is_Integer else 0 for x in (n, t)]
     return (sum(each), *(-p for p in each))
 
 
@@ -42,16 +46,22 @@ def _place(factor: Expr) -> tuple[Any, ...]:
     return (5 if variable else 4 if base.is_Add else 3, sympy.default_sort_key(base))
 
 
-def _arrange(e: Expr, ascending: bool) -> Expr:
+def _arrange(e: Expr, ascending: bool | None) -> Expr:
     """A copy of `e` whose arguments stand in the order of printing."""
+    if isinstance(e, sympy.hyper):  # its constructor would sort and cancel the parameters again
+        upper, lower = (sympy.Tuple(*(_arrange(a, ascending) for a in side)) for side in (e.ap, e.bq))
+        return sympy.Basic.__new__(sympy.hyper, upper, lower, e.argument)
     if not isinstance(e, sympy.Add | sympy.Mul | sympy.Pow | sympy.factorial | sympy.binomial):
         return e
     if e.is_Add:
         args = e.as_ordered_terms(order="grlex")
         if e.has(n, t) and not is_linear(e):
-            args.sort(key=lambda term: _degree(term, (n, t)), reverse=not ascending)
-        if args[0].as_coeff_Mul()[0] < 0 < args[-1].as_coeff_Mul()[0] and len(args) == 2:
-            args.reverse()
+            rising, falling = (sorted(args, key=_degree, reverse=way) for way in (False, True))
+            turn = not _is_positive(rising[0]) and _is_positive(falling[0])
+            args = rising if ascending or (ascending is None and not turn) else falling
+        positive = [k for k, term in enumerate(args) if _is_positive(term)]
+        if positive and (len(args) == 2 or is_linear(e)):  # 1 - p, not -p + 1
+            args.insert(0, args.pop(positive[0]))
     else:
         args = sorted(e.args, key=_place) if e.is_Mul else e.args
     return e.func(*(_arrange(arg, ascending) for arg in args), evaluate=False)
@@ -74,12 +84,23 @@ class _Text(StrPrinter):
         return text.replace(")*(", ")(").replace("*", " ")
 
 
-def render(expr: Any, format: str = "text", *, ascending: bool = True) -> str:
-    """Print `expr` as ``"text"``, ``"latex"`` or ``"python"``, in rising powers of n and t or in falling.
+class _Latex(LatexPrinter):
+    def _print_factorial(self, e: Expr, exp: str | None = None) -> str:
+        text = super()._print_factorial(e)
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _print_Symbol(self, e: Expr, style: str = "plain") -> str:
+        return r"\lambda" if e.name == "lam" else super()._print_Symbol(e, style)
+
+
+def render(expr: Any, format: str = "text", *, ascending: bool | None = None) -> str:
+    """Print `expr` as ``"text"``, ``"latex"`` or ``"python"``.
+
+    Powers of n and t rise or fall as `ascending` says; left alone, they rise unless that opens with a minus.
 
     >>> from hahnsym.symbolic import Hahn, render
     >>> render(Hahn(0).filter(2))
     '3 (3M^2 + 3M - 1 - 5n^2)/((2M - 1)(2M + 1)(2M + 3))'
     """
-    printer = {"text": _Text, "latex": LatexPrinter, "python": StrPrinter}[choice("format", format, FORMATS)]
+    printer = {"text": _Text, "latex": _Latex, "python": StrPrinter}[choice("format", format, FORMATS)]
     return printer({"order": "none"}).doprint(_arrange(expression("expr", expr), ascending))

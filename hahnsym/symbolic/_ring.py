@@ -32,7 +32,7 @@ def product(factors: Iterable[Expr]) -> Expr:
         [arg for factor in factors for arg in sympy.Mul.make_args(factor)], lambda f: f.is_Rational, True
     )
     coefficient, rest = sympy.Mul(*numbers), sympy.Mul(*others)
-    if rest.is_Add and abs(coefficient) not in (0, 1):
+    if rest.is_Add and coefficient not in (0, 1):
         return sympy.Mul(coefficient, rest, evaluate=False)
     return coefficient * rest
 
@@ -140,7 +140,7 @@ class Factored:
     def __pow__(self, exponent: int) -> Factored:
         base = self if exponent >= 0 else self.factor()
         rest = base.rest**exponent if exponent >= 0 else (self.ring.one / base.rest) ** -exponent
-        return Factored(self.ring, {i: e * exponent for i, e in base.powers.items()}, rest)
+        return Factored(self.ring, {i: e * exponent for i, e in base.powers.items() if exponent}, rest)
 
     def __truediv__(self, other: Factored | int) -> Factored:
         return self * self._lift(other) ** -1
@@ -233,13 +233,13 @@ class Factored:
         for powers, c in whole.rest.terms():
             outer = tuple(int(e) * keep for e, keep in zip(powers, collected, strict=True))
             groups[outer][tuple(e - o for e, o in zip(powers, outer, strict=True))] = c
-        first = (min if ascending else max)(groups, key=lambda powers: (sum(powers), powers))
-        if ring.context.from_dict(groups[first]).leading_coefficient() * content < 0:
-            content = -content
         shared = [min(column) for column in zip(*groups, strict=True)]
+        printed = sorted(groups, key=lambda e: (sum(e), [-each for each in e]), reverse=not ascending)
         terms = []
-        for powers in progress(groups, "collecting terms"):
+        for powers in progress(printed, "collecting terms"):
             coefficient = Factored(ring, {}, ring.context.from_dict(groups[powers]) / content)
             monomial = ring.monomial([e - low for e, low in zip(powers, shared, strict=True)])
-            terms.append(sympy.Mul(*coefficient._factors(), monomial))
-        return [_rational(content), *factors, ring.monomial(shared), sympy.Add(*terms)]
+            terms.append([*coefficient._factors(), monomial])
+        sign = sympy.sign(sympy.Mul(*(f for f in terms[0] if f.is_Rational)))
+        polynomial = sympy.Add(*(sympy.Mul(sign, *term) for term in terms))
+        return [sign * _rational(content), *factors, ring.monomial(shared), polynomial]

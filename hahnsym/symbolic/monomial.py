@@ -73,7 +73,8 @@ def moment(family: Family, k: Any) -> Expr:
 def phi(family: Family, d: Any) -> sympy.Matrix:
     """Phi, the inverse of the Hankel matrix of the moments F_0 to F_2d."""
     d = family._degree("d", d, _symbols.n, _symbols.t)
-    return sympy.Matrix([[family._times_total(e, -1) for e in row] for row in _phi(family, family._ring(), d)])
+    rows = _phi(family, family._ring(), d)
+    return sympy.Matrix([[family._times_total(entry, -1) for entry in row] for row in rows])
 
 
 def filter(family: Family, d: Any, t: Any = 0, deriv: Any = 0, *, n: Any = _symbols.n) -> Expr:

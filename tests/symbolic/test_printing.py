@@ -1,0 +1,41 @@
+"""Results read like a book's, and printing or tidying never changes a value."""
+
+import pytest
+import sympy
+
+from hahnsym.symbolic import Hahn, Krawtchouk, Laguerre, M, n, r, render, s, t
+from hahnsym.symbolic._factorials import tidy
+from hahnsym.symbolic._ring import Ring
+
+p, lam = sympy.symbols("p lam")
+VALUES = {M: 6, s: 2, n: 2, r: 3, t: sympy.Rational(1, 3), p: sympy.Rational(2, 7), lam: sympy.Rational(3, 4)}
+
+
+@pytest.mark.parametrize("family", [Hahn(s), Hahn(0), Krawtchouk(), Krawtchouk(p), Laguerre(lam)], ids=str)
+def test_no_bracket_opens_with_a_minus_and_the_value_is_kept(family):
+    kernels = [family.kernel(d, n, at, i) for d in (1, 2, 3) for at in (0, t, -M) for i in range(d + 1)]
+    for e in [*kernels, family.polynomial(3), family.norm(r), family.weight(n), *family.recurrence(r)]:
+        assert "(-" not in render(tidy(e))
+        assert sympy.sympify(render(tidy(e), "python")).subs(VALUES) == e.subs(VALUES)
+
+
+def test_the_sign_stands_outside():
+    assert render(Krawtchouk().kernel(2, n, -M)) == "-(M - 1 + 2n - 2n^2)"
+
+
+def test_a_power_of_a_factorial_is_bracketed():
+    assert render(sympy.factorial(s + 1) ** 2) == "((s + 1)!)^2"
+    assert render(sympy.factorial(s) ** 2, "latex") == r"\left(s!\right)^{2}"
+
+
+def test_tidy_merges_factorials():
+    assert tidy(sympy.factorial(2 * s + 1) * (s + 1) * (2 * s + 3)) == sympy.factorial(2 * s + 3) / 2
+
+
+def test_a_zeroth_power_has_no_factors():
+    assert not (Ring(M)(1 / (M + 1)) ** 0).powers
+
+
+def test_an_unknown_format_is_refused():
+    with pytest.raises(ValueError, match="format must be one of"):
+        render(M, "html")
