@@ -1,0 +1,5 @@
+"""Turn the closed forms of `hahnsym.symbolic` into NumPy code: ``hahnsym generate`` from Python."""
+
+from ._package import regenerate, stale, write_form
+
+__all__ = ["regenerate", "stale", "write_form"]

@@ -1,0 +1,89 @@
+"""Keep the package ``hahnsym_generated`` equal to what its list of forms asks for."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from hahnsym.symbolic._ring import progress
+
+from . import _files, _general, _listing
+from ._code import BANNER, fill
+from ._form import Form
+
+#: The modules besides the forms. Each function returns source that it has checked.
+_MODULES: dict[str, Callable[[], str]] = {
+    "general": _general.source,
+}
+
+
+def _list_of_forms() -> Path:
+    """The list in the checkout that holds the working directory, or else in the one that we run from."""
+    for folder in (Path.cwd(), *Path.cwd().parents, Path(__file__).parents[2]):
+        if (path := folder / "generated" / "forms.toml").is_file():
+            return path
+    raise FileNotFoundError("this is no checkout of hahnsym: give --d, --s and --out DIR to write one form")
+
+
+def _sources(forms: set[Form], folder: Path) -> dict[Path, str]:
+    entries = (f'    ({f.d}, {f.s}): "{f.name}",'.replace("inf)", "math.inf)") for f in sorted(forms))
+    texts = {
+        "__init__.py": fill("package", forms="\n".join(entries)),
+        "py.typed": f"{BANNER}\n",
+        **{f"{name}.py": source() for name, source in _MODULES.items()},
+        **{f"{form.name}.py": form.source(checked=False) for form in progress(sorted(forms), "deriving")},
+    }
+    return {folder / name: text for name, text in texts.items()}
+
+
+def _differences(sources: Mapping[Path, str], folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files to write, and the files of ours that are no longer listed."""
+    changed = [path for path, text in sources.items() if _files.read(path) != text]
+    return changed, [path for path in sorted(folder.glob("*.py")) if path not in sources]
+
+
+def stale() -> list[str]:
+    """The names of the files in ``generated/`` that differ from what the generator would write now."""
+    listing = _list_of_forms()
+    folder = listing.with_name("hahnsym_generated")
+    changed, unlisted = _differences(_sources(_listing.read(listing), folder), folder)
+    return [path.name for path in changed + unlisted]
+
+
+def regenerate(add: Iterable[tuple[Any, Any]] = ()) -> list[Path]:
+    """Bring ``generated/`` up to date, with the forms (d, s) in `add`; return the files that changed.
+
+    Nothing is written until every new form has passed its check.
+    """
+    added = {Form.of(d, s) for d, s in add}
+    listing = _list_of_forms()
+    folder, listed = listing.with_name("hahnsym_generated"), _listing.read(listing)
+    forms = {folder / f"{form.name}.py": form for form in listed | added}
+    sources = _sources(listed | added, folder)
+    changed, unlisted = _differences(sources, folder)
+    for path in changed + unlisted:
+        _files.refuse_foreign(path)
+    for path in progress([path for path in changed if path in forms], "checking"):
+        forms[path].source()
+
+    folder.mkdir(exist_ok=True)
+    if added - listed:
+        _files.write(listing, _listing.text(listed | added))
+    for path in reversed(changed):  # the index last, so that it never names a module that is missing
+        _files.write(path, sources[path])
+    for path in unlisted:
+        path.unlink()
+    return changed + unlisted
+
+
+def write_form(d: Any, s: Any, out: str | os.PathLike[str]) -> Path:
+    """Write the form of degree `d` and smoothness `s` to the folder `out`, as one file that needs NumPy alone."""
+    form, folder = Form.of(d, s), Path(out).expanduser()
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(f"out must be a folder, and {folder} is a file")
+    path = folder / f"{form.name}.py"
+    _files.refuse_foreign(path)
+    text = form.source()
+    folder.mkdir(parents=True, exist_ok=True)
+    _files.write(path, text)
+    return path
