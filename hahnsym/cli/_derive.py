@@ -13,6 +13,10 @@ QUANTITIES = {
     "recurrence": ("r",),
     "kernel": ("d", "t", "n"),
     "weight": ("n",),
+    "noise-gain": ("d", "t", "deriv"),
+    "roughness": ("d", "t", "deriv"),
+    "bias": ("d", "t", "deriv"),
+    "window": ("d", "deriv"),
 }
 FAMILIES = {"hahn": ("s", "alpha", "beta", "M"), "krawtchouk": ("p", "M"), "laguerre": ("lam",)}
 
@@ -21,7 +25,7 @@ _HELP = {
     "r": "degree of the polynomial, norm or recurrence (--d is accepted too)",
     "s": "smoothness: 0 is Savitzky-Golay, 3 Henderson, inf maximally flat",
     "M": "half width: the window has 2M + 1 samples",
-    "t": "where the fit is evaluated, from the centre (filter: 0 by default)",
+    "t": "where the fit is evaluated, from the centre (0 by default, but t in a kernel)",
     "deriv": "order of the derivative (default 0)",
     "n": "the sample",
     "alpha": "first Hahn parameter, in place of --s",
@@ -34,6 +38,8 @@ _EXAMPLES = """\
   hahnsym derive filter --d 2 --t t --deriv 1 --format latex
   hahnsym derive norm --s inf
   hahnsym derive filter --d 1 --family laguerre
+  hahnsym derive noise-gain --d 3 --s 3
+  hahnsym derive window --d 2 --s 0              large-N terms, the optimal window and its error
 
 Each value is a number (3, 0.5, 1/3) or a symbol's name. A parameter left out stays symbolic."""
 
@@ -63,6 +69,8 @@ def _run(arguments: argparse.Namespace) -> int:
             raise ValueError(f"--{name} cannot be called {symbol}, which names a variable")
         if arguments.format == "python" and symbol and keyword.iskeyword(symbol):
             raise ValueError(f"--{name} cannot be called {symbol}, which is a keyword of Python")
+    if quantity == "window" and "M" in given:
+        raise ValueError("--M does not apply to the window, which is what is sought")
     if "s" in given and given.keys() & {"alpha", "beta"}:
         raise ValueError("--s sets both --alpha and --beta: give one or the other")
     if "d" in QUANTITIES[quantity] and "d" not in given:

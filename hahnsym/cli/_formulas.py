@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 
 from hahnsym._arguments import Real
-from hahnsym.symbolic import Family, Hahn, Krawtchouk, Laguerre, render
+from hahnsym.symbolic import Family, Hahn, Krawtchouk, Laguerre, render, theory
 from hahnsym.symbolic._factorials import tidy
 from hahnsym.symbolic._ring import product
 from hahnsym.symbolic._symbols import expression
@@ -35,6 +35,9 @@ class Request:
         text, latex = self.show(index), self.format == "latex"
         letter = f"\\{letter}" if latex and len(letter) > 1 else letter
         return f"{letter}_{text}" if len(text) == 1 else f"{letter}_{{{text}}}"
+
+    def name(self, text: str, latex: str) -> str:
+        return latex if self.format == "latex" else text
 
     def equation(self, left: str, right: Expr, *, ascending: bool = True) -> str:
         """``left = right``. In Python it is just the expression, whose binomials stay exact at any s."""
@@ -95,6 +98,50 @@ def _filter(family: Family, request: Request) -> list[str]:
     return [request.equation(left, product([kernel, sympy.Function("w")(n)])), *_weight(family, request)]
 
 
+def _which_filter(request: Request) -> tuple[Expr, Expr, Expr]:
+    return request.value("d"), request.value("t", 0), request.value("deriv", 0)
+
+
+def _noise_gain(family: Family, request: Request) -> list[str]:
+    gain = theory.noise_gain(family, *_which_filter(request))
+    if isinstance(gain, sympy.Sum):
+        raise ValueError(
+            "this noise gain has no closed form: give --s as a whole number up to "
+            f"{theory.MAX_WEIGHT_DEGREE // 2} or inf, or --M as a number up to {theory.MAX_SUMMED // 2}"
+        )
+    return [request.equation(request.name("noise gain", r"\sum_n b(n)^{2}"), gain)]
+
+
+def _roughness(family: Family, request: Request) -> list[str]:
+    which = _which_filter(request)
+    return [
+        request.equation(request.name("roughness", r"\mathcal{R}_s"), theory.roughness(family, *which)),
+        request.equation("R_s", theory.smoothing_coefficient(family, *which)),
+    ]
+
+
+def _bias(family: Family, request: Request) -> list[str]:
+    order, moment = theory.bias(family, *_which_filter(request))
+    return [request.equation(request.indexed("mu", sympy.S(order)), moment)]
+
+
+def _window(family: Family, request: Request) -> list[str]:
+    large = theory.large_window(family, request.value("d"), request.value("deriv", 0))
+    order, best = sympy.S(large.order), sympy.Symbol("N_opt")
+    sides = {
+        request.name("noise gain", r"\sum_n b(n)^{2}"): large.noise_gain,
+        request.name("roughness", r"\mathcal{R}_s"): large.roughness,
+        request.indexed("mu", order): large.bias,
+        request.show(best): large.optimal_window,
+        request.name("least MSE", r"\mathrm{MMSE}"): large.least_error,
+    }
+    if request.format == "python":
+        return [request.show(right) for right in sides.values()]
+    sign = request.name("~", r"\simeq")
+    v = request.name(f"v = mean of f^({order})(t)^2", rf"v = \overline{{f^{{({order})}}(t)^{{2}}}}")
+    return [*(f"{left} {sign} {request.show(right)}" for left, right in sides.items()), v]
+
+
 _EQUATIONS: dict[str, Callable[[Family, Request], list[str]]] = {
     "filter": _filter,
     "polynomial": _polynomial,
@@ -102,6 +149,10 @@ _EQUATIONS: dict[str, Callable[[Family, Request], list[str]]] = {
     "recurrence": _recurrence,
     "kernel": _kernel,
     "weight": _weight,
+    "noise-gain": _noise_gain,
+    "roughness": _roughness,
+    "bias": _bias,
+    "window": _window,
 }
 
 

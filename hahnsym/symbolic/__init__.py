@@ -3,7 +3,7 @@
 Equation numbers such as (4.3.15) refer to S. J. Orfanidis, *Applied Optimum Signal Processing*.
 """
 
-from . import maple, monomial
+from . import maple, monomial, theory
 from ._factorials import flat_limit
 from ._family import Family
 from ._hahn import Hahn, chebyshev
@@ -27,4 +27,5 @@ __all__ = [
     "render",
     "s",
     "t",
+    "theory",
 ]

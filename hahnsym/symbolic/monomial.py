@@ -26,21 +26,28 @@ __all__ = ["change_of_basis", "filter", "moment", "phi", "stirling"]
 
 
 @functools.cache
-def _balance(kind: type[Family]) -> tuple[list[Expr], list[Expr]]:
-    """Coefficients, lowest first, of polynomials with w(n - 1) A(n) = w(n) B(n), zero past either end."""
+def _balance(kind: type[Family], power: int = 1) -> tuple[list[Expr], list[Expr]]:
+    """Coefficients, lowest first, of polynomials with u(n) A(n) = u(n + 1) B(n + 1), for u = w^power.
+
+    A is zero at the last point and B at the first.
+    """
     family = _free(kind)
-    above, below = sympy.fraction(sympy.factor(sympy.simplify(family._weight(_x) / family._weight(_x - 1))))
+    ratio = sympy.factor(sympy.simplify(family._weight(_x) / family._weight(_x - 1)))
+    above, below = sympy.fraction(ratio**power)
     first = family.support[0]
     if below.subs(_x, first) != 0:
         above, below = above * (_x - first), below * (_x - first)
     return sympy.Poly(above.subs(_x, _x + 1), _x).all_coeffs()[::-1], sympy.Poly(below, _x).all_coeffs()[::-1]
 
 
-def _moments(family: Family, ring: Ring, count: int) -> list[Factored]:
-    """F_k / F_0 for k < count. Summing A(n + 1) (n + 1)^k - B(n) n^k against w(n) gives zero."""
-    above, below = ([family._specialise(ring, c) for c in side] for side in _balance(type(family)))
+def _moments(family: Family, ring: Ring, count: int, power: int = 1) -> list[Factored]:
+    """F_k / F_0 for k < count. Summing A(n) (n + 1)^k - B(n) n^k against w(n)^power gives zero.
+
+    That fixes F_{k+1} if A - B is linear: always at power 1, and at 2 for Laguerre and Krawtchouk(1/2).
+    """
+    above, below = ([family._specialise(ring, c) for c in side] for side in _balance(type(family), power))
     moments = [ring(1)]
-    for k in range(count - 1):
+    for k in progress(range(count - 1), "moments"):
         relation = [ring(0)] * (k + max(len(above), len(below)))
         for i, c in enumerate(above):
             for j in range(k + 1):

@@ -1,0 +1,258 @@
+"""How a filter treats noise and signal: noise gain, roughness, bias, and the window that balances them.
+
+At s = 0 and no derivative these are Lemmas 2 to 4, Theorem 1 and (16) of Sadeghi and Behnia.
+
+>>> from hahnsym.symbolic import Hahn, theory
+>>> theory.noise_gain(Hahn(0), 2)
+3*(3*M**2 + 3*M - 1)/((2*M - 1)*(2*M + 1)*(2*M + 3))
+>>> theory.large_window(Hahn(0), 2).optimal_window
+(5644800*sigma**2/v)**(1/9)
+"""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Expr
+
+from hahnsym._arguments import whole
+
+from . import _symbols
+from ._factorials import factorial, flat_limit, tidy
+from ._family import Family, _free, _r, _x
+from ._hahn import Hahn
+from ._krawtchouk import Krawtchouk
+from ._laguerre import Laguerre
+from ._ring import Factored, Ring, product, progress
+from ._symbols import M, expression
+from .monomial import _balance, _moments
+
+__all__ = [
+    "Bias",
+    "LargeWindow",
+    "N",
+    "bias",
+    "large_window",
+    "noise_gain",
+    "roughness",
+    "sigma",
+    "smoothing_coefficient",
+    "v",
+]
+
+#: The window length, the standard deviation of the noise, and the mean square of the signal's derivative.
+N, sigma, v = sympy.symbols("N sigma v")
+
+#: The highest degree of a weight that is multiplied out, and the longest window that is summed term by term.
+MAX_WEIGHT_DEGREE, MAX_SUMMED = 200, 201
+#: The highest degree of `large_window`, for a symbolic s and for a number.
+MAX_LARGE_WINDOW_DEGREE = (20, 60)
+
+
+class Bias(NamedTuple):
+    """A filter's error on a smooth signal f is about `moment` times derivative `order` of f, at t."""
+
+    order: int
+    moment: Expr
+
+
+class LargeWindow(NamedTuple):
+    """A central filter as N -> oo, in the symbols `N`, `sigma` and `v`.
+
+    The mean-square error is ``v * bias**2 + sigma**2 * noise_gain``, where v is the mean square of the
+    signal's derivative `order`, per sample. It is least, at `least_error`, for N = `optimal_window`.
+    """
+
+    order: int
+    noise_gain: Expr
+    roughness: Expr
+    bias: Expr
+    optimal_window: Expr
+    least_error: Expr
+
+
+def noise_gain(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Expr:
+    """The sum of b(n)^2: the variance of the output for white noise of variance 1.
+
+    It has a closed form in M for a whole s, for s = oo, and in lam for `Laguerre`. For any other weight,
+    a symbolic s included, it has one in the weight's parameters where M is a number; with M symbolic too
+    the result is a `sympy.Sum`, which ``doit`` evaluates once M is put in.
+    """
+    d, t, deriv = _checked(family, d, t, deriv)
+    ring = family._ring(t)
+    square = family._kernel(ring, d, _x, t, deriv).split() ** 2
+    first, last = family.support
+    if isinstance(family, Hahn) and _has_polynomial_weight(family):
+        sides = ((family.alpha, _x - first), (family.beta, last - _x))
+        for factor in (steps + j for count, steps in sides for j in range(1, count + 1)):
+            square *= ring(factor)
+        return family._times_total(_factored(_mean(square, family)), -1)
+    if (last - first).is_finite and (last - first).is_number and last - first < MAX_SUMMED:
+        return _factored(_summed(square, family)).to_sympy()
+    if isinstance(family, Laguerre):
+        scale = ring(Laguerre(family.lam**2)._total() / family._total() ** 2)
+        return _factored(_mean(square, family, 2) * scale).to_sympy()
+    if _is_flat(family):
+        return product([_factored(_mean(square, family, 2)).to_sympy(), _flat_square_total(last)])
+    n = sympy.Dummy("n") if _symbols.n in ring.generators else _symbols.n
+    return sympy.Sum(family.filter(d, t, deriv, n=n) ** 2, (n, first, last))
+
+
+def roughness(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Expr:
+    """The sum of the squared s-th differences of the filter, Orfanidis (4.2.7), for any finite s.
+
+    Since V W q_r = lambda_r q_r, it is the sum of lambda_r q_r^(i)(t)^2 / D_r. For a fractional s it is the
+    mean of |2 sin(omega/2)|^(2s) |B(omega)|^2 over frequency, as in (4.1.11).
+    """
+    s = _smoothness(family, infinite=False)
+    return product([_eigenvalue_sum(family, d, t, deriv), factorial(2 * s)])
+
+
+def smoothing_coefficient(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Expr:
+    """R_s of Orfanidis (4.2.8): the roughness, relative to that of no filter at all."""
+    s = _smoothness(family, infinite=False)
+    return product([_eigenvalue_sum(family, d, t, deriv), factorial(s) ** 2])
+
+
+def bias(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Bias:
+    """The first order p that the filter gets wrong, and the moment mu: the sum of b(n) (n - t)^p / p!.
+
+    The fit to a monic orthogonal polynomial P of degree above d is zero, so its error is -P^(i)(t). That
+    gives p = d + 1 or, where this error vanishes as it does by symmetry at the centre, d + 2.
+    """
+    d, t, deriv = _checked(family, d, t, deriv)
+    ring = family._ring(t)
+    for order in (d + 1, d + 2):
+        if error := -family._monic_at(ring, order, t, deriv):
+            break
+    return Bias(order, _factored(error / math.factorial(order)).to_sympy())
+
+
+def large_window(family: Family, d: Any, deriv: Any = 0) -> LargeWindow:
+    """The leading terms in N of the central filter of ``Hahn(s)``, for a symbolic s or any number.
+
+    At a finite s the filter widens like N, at s = oo like sqrt(N), and its roughness is then infinite.
+    """
+    s = _smoothness(family, infinite=True)
+    family, spread = Hahn(s), _spread(s)
+    d = whole("d", d, 0, MAX_LARGE_WINDOW_DEGREE[bool(s.is_number)])
+    d, t, deriv = _checked(family, d, 0, deriv)
+    order, moment = bias(family, d, t, deriv)
+    falls, grows = spread * (2 * deriv + 1), spread * (order - deriv)
+
+    square = family._kernel(family._ring(), d, _x, t, deriv).split() ** 2
+    if s == sympy.oo:
+        mean, rough = _mean(square, family, 2), sympy.oo
+    else:  # w(n)^2 and the weight at 2s have the same limit
+        mean, power = _mean(square, Hahn(2 * s)), 2 * s + falls
+        rough = tidy(_leading(roughness(family, d, t, deriv), -power)) / N**power
+    beta = tidy(_leading(mean.to_sympy(), spread - falls) * _square_mass(s))
+    h = _leading(moment, grows)
+
+    scale = tidy(falls * beta / (2 * grows * h**2))
+    best = sympy.Pow(scale * sigma**2 / v, 1 / (falls + 2 * grows), evaluate=False)
+    least = (1 + falls / (2 * grows)) * beta * sigma**2 * (1 / best.base) ** (falls * best.exp)
+    return LargeWindow(order, beta / N**falls, rough, h * N**grows, best, least)
+
+
+def _checked(family: Family, d: Any, t: Any, deriv: Any) -> tuple[int, Expr, int]:
+    if not isinstance(family, Family):
+        raise TypeError(f"family must be a family such as Hahn(s), not {family!r:.60}")
+    t = expression("t", t)
+    d = family._degree("d", d, _x, t)
+    return d, t, whole("deriv", deriv, 0, d)
+
+
+def _is_flat(family: Family) -> bool:
+    return isinstance(family, Krawtchouk) and family.p == sympy.S.Half
+
+
+def _has_polynomial_weight(family: Hahn) -> bool:
+    return bool(family.alpha.is_Integer and family.beta.is_Integer) and (
+        family.alpha + family.beta <= MAX_WEIGHT_DEGREE
+    )
+
+
+def _smoothness(family: Family, *, infinite: bool) -> Expr:
+    """The s of a family that is ``Hahn(s)``."""
+    if isinstance(family, Hahn) and family.alpha == family.beta and not family.alpha.is_negative:
+        return family.alpha
+    if infinite and _is_flat(family):
+        return sympy.oo
+    raise ValueError(f"family must be Hahn(s){'' if infinite else ' with a finite s'}, not {family!r:.60}")
+
+
+def _factored(value: Factored) -> Factored:
+    """`value`, factored completely if that is quick."""
+    value = value.split()
+    return value.factor() if len(value.rest) <= 100 else value
+
+
+def _mean(polynomial: Factored, family: Family, power: int = 1) -> Factored:
+    """The mean of a polynomial in `_x` under w(n) to a `power`."""
+    ring = polynomial.ring
+    total, degree = ring(0), int(polynomial.rest.degrees()[ring.generators.index(_x)])
+    for k, moment in enumerate(progress(_moments(family, ring, degree + 1, power), "summing")):
+        total += polynomial.at(_x, sympy.S.Zero) * moment
+        polynomial = polynomial.diff(_x) / (k + 1)
+    return total
+
+
+def _summed(polynomial: Factored, family: Family) -> Factored:
+    """The sum of (w(n) / D_0)^2 times a polynomial in `_x`, over a window of known length."""
+    ring, (first, last) = polynomial.ring, family.support
+    above, below = ([family._specialise(ring, c) for c in side] for side in _balance(type(family)))
+
+    def value(coefficients: list[Factored], n: Expr) -> Factored:
+        return sum((c * ring(n**k) for k, c in enumerate(coefficients)), ring(0)).factor()
+
+    points = [first + k for k in range(last - first + 1)]
+    weights = [ring(1)]
+    for n in points[:-1]:
+        weights.append(weights[-1] * value(above, n) / value(below, n + 1))
+    terms = (w**2 * polynomial.at(_x, n) for n, w in zip(progress(points, "summing"), weights, strict=True))
+    return sum(terms, ring(0)) / sum(weights, ring(0)).split().factor() ** 2
+
+
+def _flat_square_total(M: Expr) -> Expr:
+    """The sum of the squared binomial weight. By symmetry it is the weight convolved with itself, at 0."""
+    return sympy.binomial(4 * M, 2 * M) / 16**M
+
+
+def _eigenvalue_sum(family: Family, d: Any, t: Any, deriv: Any) -> Expr:
+    """The sum of lambda_r q_r^(i)(t)^2 / D_r, divided by lambda_0 = (2s)!."""
+    d, t, deriv = _checked(family, d, t, deriv)
+    ring = family._ring(t)
+    free = _free(Hahn)._parameters[0]
+    growth = tidy(Hahn(free).eigenvalue(_r) / Hahn(free).eigenvalue(_r - 1))
+    total, scale = ring(0), ring(1)
+    couplings = family._couplings(ring, d)
+    for r, p in enumerate(progress(family._monic(ring, d), "summing")):
+        if r:
+            scale *= family._specialise(ring, growth, sympy.S(r)) / couplings[r - 1]
+        for _ in range(deriv):
+            p = p.diff(_x)
+        total += scale * p.at(_x, t).split() ** 2
+    return family._times_total(_factored(total), -1)
+
+
+def _spread(s: Expr) -> Expr:
+    """The power of N with which the weight widens."""
+    return sympy.S.Half if s == sympy.oo else sympy.S.One
+
+
+def _leading(e: Expr, power: Expr) -> Expr:
+    """The limit of e / N^power."""
+    return sympy.powsimp(flat_limit(e / M**power, M) / 2**power)
+
+
+@functools.cache
+def _square_mass(s: Expr) -> Expr:
+    """The limit of N^spread times the sum of (w(n) / D_0)^2."""
+    if s == sympy.oo:
+        half = sympy.Dummy(positive=True)
+        return sympy.limit(sympy.sqrt(2 * half) * _flat_square_total(half).rewrite(sympy.gamma), half, s)
+    free = _symbols.s
+    mass = tidy(_leading(Hahn(2 * free).norm(0) / Hahn(free).norm(0) ** 2, -sympy.S.One))
+    return mass.subs(free, s).replace(sympy.factorial, factorial)
