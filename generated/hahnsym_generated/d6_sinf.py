@@ -87,9 +87,9 @@ def _polynomials(M: float, x: Any, deriv: int = 0) -> list[Any]:
     steps: list[tuple[float, float]] = [
         (-M, 0),
         (-(2 * M - 1) / 2, -1 / 2),
-        (1 - M, -1),
+        (-(M - 1), -1),
         (-(2 * M - 3) / 2, -3 / 2),
-        (2 - M, -2),
+        (-(M - 2), -2),
         (-(2 * M - 5) / 2, -5 / 2),
     ]
     q = [0 * x] * (len(steps) + 1)

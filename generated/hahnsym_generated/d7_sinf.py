@@ -87,11 +87,11 @@ def _polynomials(M: float, x: Any, deriv: int = 0) -> list[Any]:
     steps: list[tuple[float, float]] = [
         (-M, 0),
         (-(2 * M - 1) / 2, -1 / 2),
-        (1 - M, -1),
+        (-(M - 1), -1),
         (-(2 * M - 3) / 2, -3 / 2),
-        (2 - M, -2),
+        (-(M - 2), -2),
         (-(2 * M - 5) / 2, -5 / 2),
-        (3 - M, -3),
+        (-(M - 3), -3),
     ]
     q = [0 * x] * (len(steps) + 1)
     for i in range(min(deriv, len(q)) + 1):  # the recurrence, differentiated i times

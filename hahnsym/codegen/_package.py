@@ -7,12 +7,13 @@ from typing import Any
 
 from hahnsym.symbolic._ring import progress
 
-from . import _files, _general, _listing
+from . import _ends, _files, _general, _listing
 from ._code import BANNER, fill
 from ._form import Form
 
 #: The modules besides the forms. Each function returns source that it has checked.
 _MODULES: dict[str, Callable[[], str]] = {
+    "ends": _ends.source,
     "general": _general.source,
 }
 
