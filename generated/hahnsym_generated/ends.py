@@ -27,7 +27,9 @@ def chebyshev(centre: Any, K: Any) -> list[list[Any]]:
     g0 = [1]
     g1 = [-centre, 1]
     g2 = [-(K**2 - 12 * centre**2 - 1) / 12, -2 * centre, 1]
-    g3 = [centre * (3 * K**2 - 20 * centre**2 - 7) / 20, -(3 * K**2 - 60 * centre**2 - 7) / 20, -3 * centre, 1]
+    g3 = (
+        [centre * (3 * K**2 - 20 * centre**2 - 7) / 20, -(3 * K**2 - 60 * centre**2 - 7) / 20, -3 * centre, 1]
+    )
     return [g0, g1, g2, g3]
 
 

@@ -37,7 +37,9 @@ def source() -> str:
     polynomials, norms = [], []
     for r, (g, norm) in enumerate(basis):
         coefficients = reversed(sympy.Poly(g.to_sympy(), _x).all_coeffs())
-        polynomials.append(f"    g{r} = [{', '.join(code(sympy.factor(c)) for c in coefficients)}]")
+        polynomials.append(
+            statement(f"g{r} =", f"[{', '.join(code(sympy.factor(c)) for c in coefficients)}]")
+        )
         norms.append(statement(f"h{r} =", norm.to_sympy()))
     polynomials.append(statement("return", f"[{', '.join(f'g{r}' for r in range(degree + 1))}]"))
     norms.append(statement("return", f"[{', '.join(f'h{r}' for r in range(degree + 1))}]"))

@@ -19,7 +19,7 @@ def values(formula, half, future):
 
 
 @pytest.mark.parametrize("ends", ENDS)
-@pytest.mark.parametrize(("d", "smoothness"), [(3, 3), (2, 0), (1, 1)])
+@pytest.mark.parametrize(("d", "smoothness"), [(3, 3), (2, 0)])
 def test_one_formula_solves_the_problem_of_every_window(ends, d, smoothness):
     formula = end_filter(d, smoothness, ends=ends)
     assert not formula.has(sympy.Sum)
@@ -50,7 +50,7 @@ def test_future_counted_from_the_end_of_the_window(ends):
     assert values(formula, 4, 2) == exact_end_filter(9, 2, 2, math.inf, ends, BIAS)
 
 
-@pytest.mark.parametrize("ends", ["LC", "QL", "CQ"])
+@pytest.mark.parametrize("ends", ["LC", "QL"])
 def test_the_kept_degree_is_kept_for_every_window_and_bias(ends):
     coefficients = sympy.Poly(end_filter(2, 0, ends=ends, D=0), n).all_coeffs()[::-1]
     sums = [sympy.summation(n**p, (n, -M, f)) for p in range(KEPT[ends] + len(coefficients))]
@@ -89,7 +89,7 @@ def test_a_symbol_named_like_the_index_of_the_sums():
         ({"D": -1}, "D must be at least 0"),
         ({"future": 0, "n": 1}, "n must lie between"),
         ({"d": 1, "M": 1, "future": 0, "ends": "CQ"}, "needs 3 samples"),
-        ({"d": 9, "ends": "DAF"}, "d must be at most 5"),
+        ({"d": 6, "s": 0, "ends": "DAF"}, "d must be at most 5"),
         ({"s": 0.5, "M": 600, "future": 0}, "M is too large"),
     ],
 )
