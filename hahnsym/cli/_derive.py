@@ -11,8 +11,9 @@ QUANTITIES = {
     "polynomial": ("r", "n"),
     "norm": ("r",),
     "recurrence": ("r",),
-    "kernel": ("d", "t", "n"),
+    "kernel": ("d", "t", "deriv", "n"),
     "weight": ("n",),
+    "ends": ("d", "ends", "future", "D", "n"),
     "noise-gain": ("d", "t", "deriv"),
     "roughness": ("d", "t", "deriv"),
     "bias": ("d", "t", "deriv"),
@@ -32,12 +33,16 @@ _HELP = {
     "beta": "second Hahn parameter, in place of --s",
     "p": "Krawtchouk parameter",
     "lam": "Laguerre parameter",
+    "ends": "which end filter: musgrave (the default), LC, QL, CQ or DAF",
+    "future": "how many later samples the end filter has (f if left out)",
+    "D": "weight of an end filter's bias, 4/(pi ic^2)",
 }
 _EXAMPLES = """\
   hahnsym derive filter --d 3 --s 3              Henderson's ideal formula
   hahnsym derive filter --d 2 --t t --deriv 1 --format latex
   hahnsym derive norm --s inf
   hahnsym derive filter --d 1 --family laguerre
+  hahnsym derive ends --d 3 --s 3 --future 0     Musgrave's filter for the last sample
   hahnsym derive noise-gain --d 3 --s 3
   hahnsym derive window --d 2 --s 0              large-N terms, the optimal window and its error
 
@@ -71,6 +76,10 @@ def _run(arguments: argparse.Namespace) -> int:
             raise ValueError(f"--{name} cannot be called {symbol}, which is a keyword of Python")
     if quantity == "window" and "M" in given:
         raise ValueError("--M does not apply to the window, which is what is sought")
+    if quantity == "ends" and (family != "hahn" or given.keys() & {"alpha", "beta"}):
+        raise ValueError("end filters are derived for the hahn family at one --s, which may be inf")
+    if "D" in given and given.get("ends") == "DAF":
+        raise ValueError("--D does not apply to --ends DAF")
     if "s" in given and given.keys() & {"alpha", "beta"}:
         raise ValueError("--s sets both --alpha and --beta: give one or the other")
     if "d" in QUANTITIES[quantity] and "d" not in given:

@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 
 from hahnsym._arguments import Real
-from hahnsym.symbolic import Family, Hahn, Krawtchouk, Laguerre, render, theory
+from hahnsym.symbolic import Family, Hahn, Krawtchouk, Laguerre, end_filter, render, theory
 from hahnsym.symbolic._factorials import tidy
 from hahnsym.symbolic._ring import product
 from hahnsym.symbolic._symbols import expression
@@ -20,7 +20,7 @@ class Request:
     given: Mapping[str, Real | str]
     format: str
 
-    def value(self, name: str, default: int | None = None) -> Expr:
+    def value(self, name: str, default: int | str | None = None) -> Expr:
         """An option as an expression: left out, it is `default` or else the symbol of its name."""
         value = self.given.get(name, name if default is None else default)
         if isinstance(value, str):
@@ -79,10 +79,14 @@ def _recurrence(family: Family, request: Request) -> list[str]:
     return [request.equation(request.indexed(name, r), c) for name, c in named]
 
 
+def _derivative(order: Expr) -> str:
+    return f"^{{({order})}}" if order else ""
+
+
 def _kernel(family: Family, request: Request) -> list[str]:
-    d, n, t = map(request.value, "dnt")
-    left = f"{request.indexed('K', d)}({request.show(n)}, {request.show(t)})"
-    return [request.equation(left, family.kernel(d, n, t))]
+    d, n, t, deriv = *map(request.value, "dnt"), request.value("deriv", 0)
+    left = f"{request.indexed('K', d)}{_derivative(deriv)}({request.show(n)}, {request.show(t)})"
+    return [request.equation(left, family.kernel(d, n, t, deriv))]
 
 
 def _filter(family: Family, request: Request) -> list[str]:
@@ -92,10 +96,17 @@ def _filter(family: Family, request: Request) -> list[str]:
     if (steps.is_number and not steps.is_Integer) or steps.is_negative or (last - n).is_extended_negative:
         raise ValueError(f"--n must be one of the samples {first}, {first + 1}, ..., {last}, not {n}")
     kernel, w = family.kernel(d, n, t, deriv), family.weight(n)
-    left = request.indexed("b", t) + (f"^{{({deriv})}}" if deriv else "") + f"({request.show(n)})"
+    left = f"{request.indexed('b', t)}{_derivative(deriv)}({request.show(n)})"
     if request.format == "python" or not (w.free_symbols and n.free_symbols and kernel != 0):
         return [request.equation(left, product([kernel, w]))]
     return [request.equation(left, product([kernel, sympy.Function("w")(n)])), *_weight(family, request)]
+
+
+def _ends(family: Family, request: Request) -> list[str]:
+    d, s, M, n, D = map(request.value, "dsMnD")
+    future, ends = request.value("future", "f"), str(request.given.get("ends", "musgrave"))
+    weights = end_filter(d, s, ends=ends, M=M, future=future, D=D, n=n)
+    return [request.equation(f"{request.indexed('v', future)}({request.show(n)})", weights)]
 
 
 def _which_filter(request: Request) -> tuple[Expr, Expr, Expr]:
@@ -104,11 +115,6 @@ def _which_filter(request: Request) -> tuple[Expr, Expr, Expr]:
 
 def _noise_gain(family: Family, request: Request) -> list[str]:
     gain = theory.noise_gain(family, *_which_filter(request))
-    if isinstance(gain, sympy.Sum):
-        raise ValueError(
-            "this noise gain has no closed form: give --s as a whole number up to "
-            f"{theory.MAX_WEIGHT_DEGREE // 2} or inf, or --M as a number up to {theory.MAX_SUMMED // 2}"
-        )
     return [request.equation(request.name("noise gain", r"\sum_n b(n)^{2}"), gain)]
 
 
@@ -135,6 +141,7 @@ def _window(family: Family, request: Request) -> list[str]:
         request.show(best): large.optimal_window,
         request.name("least MSE", r"\mathrm{MMSE}"): large.least_error,
     }
+    sides = {left: right for left, right in sides.items() if right != sympy.oo}
     if request.format == "python":
         return [request.show(right) for right in sides.values()]
     sign = request.name("~", r"\simeq")
@@ -149,6 +156,7 @@ _EQUATIONS: dict[str, Callable[[Family, Request], list[str]]] = {
     "recurrence": _recurrence,
     "kernel": _kernel,
     "weight": _weight,
+    "ends": _ends,
     "noise-gain": _noise_gain,
     "roughness": _roughness,
     "bias": _bias,

@@ -4,6 +4,7 @@ Equation numbers such as (4.3.15) refer to S. J. Orfanidis, *Applied Optimum Sig
 """
 
 from . import maple, monomial, theory
+from ._ends import end_filter
 from ._factorials import flat_limit
 from ._family import Family
 from ._hahn import Hahn, chebyshev
@@ -19,6 +20,7 @@ __all__ = [
     "Laguerre",
     "M",
     "chebyshev",
+    "end_filter",
     "flat_limit",
     "maple",
     "monomial",

@@ -110,6 +110,10 @@ def tidy(e: Expr) -> Expr:
     return product([*others, *(base**power for base, power in loose.items())])
 
 
+def _is_exponential(factor: Expr) -> bool:
+    return bool(factor.as_base_exp()[0].is_number)
+
+
 def flat_limit(expr: Expr, s: Expr = s) -> Expr:
     """The limit s -> oo of a polynomial, recurrence coefficient or filter of `Hahn(s)`.
 
@@ -119,24 +123,26 @@ def flat_limit(expr: Expr, s: Expr = s) -> Expr:
     >>> flat_limit(Hahn(s).polynomial(2, n))
     (-M + 2*n**2)/(M*(2*M - 1))
     """
-    above: list[Expr] = []
-    below: list[Expr] = []
+    leading: list[Expr] = []
     order = sympy.S.Zero
     growing: Counter[Expr] = Counter()
     for factor in sympy.Mul.make_args(_as_factorials(expression("expr", expr))):
         base, power = factor.as_base_exp()
         if not factor.has(s):
-            above.append(factor)
+            leading.append(factor)
         elif isinstance(base, sympy.factorial):
             slope, offset = base.args[0].diff(s), base.args[0].subs(s, 0)
             growing[slope] += power
-            above.append(slope ** (offset * power))
+            leading.append(slope ** (offset * power))
             order += offset * power
         else:
-            for part, sign, leading in zip(base.as_numer_denom(), (1, -1), (above, below), strict=True):
+            for part, exponent in zip(base.as_numer_denom(), (power, -power), strict=True):
                 polynomial = sympy.Poly(part, s)
-                leading.append(sympy.factor(polynomial.LC()) ** power)
-                order += sign * power * polynomial.degree()
+                leading.append(sympy.factor(polynomial.LC()) ** exponent)
+                order += exponent * polynomial.degree()
     if any(growing.values()) or not order.is_number or order > 0:
         raise ValueError(f"expr has no finite limit as {s} -> oo; divide weights and norms by norm(0) first")
-    return sympy.powsimp(product(above) / product(below)) if order == 0 else sympy.S.Zero
+    if order < 0:
+        return sympy.S.Zero
+    constants, others = sympy.sift(sympy.Mul.make_args(product(leading)), _is_exponential, binary=True)
+    return product([sympy.powsimp(sympy.Mul(*constants)), *others])

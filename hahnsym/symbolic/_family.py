@@ -137,13 +137,13 @@ class Family(ABC):
                 raise ValueError(f"{name} must be less than the {last - first + 1} samples, not {r}")
         return r
 
-    def _degree(self, name: str, d: Any, *points: Expr) -> int:
-        """A concrete degree, small enough for a result at `points` to be written down."""
+    def _degree(self, name: str, d: Any, *points: Expr, power: int = 1) -> int:
+        """A concrete degree, small enough for a `power` of a result at `points` to be written down."""
         d = self._order(d, name)
         if not d.is_number:
             raise TypeError(f"{name} must be a number, not the symbolic {d}")
         symbols = len(generators(*self._parameters, *points))
-        most = MAX_DEGREE_BY_SYMBOLS[min(symbols, len(MAX_DEGREE_BY_SYMBOLS) - 1)]
+        most = MAX_DEGREE_BY_SYMBOLS[min(symbols, len(MAX_DEGREE_BY_SYMBOLS) - 1)] // power
         if d > most:
             raise ValueError(f"{name} must be at most {most} in a result with {symbols} symbols, not {d}")
         return int(d)

@@ -34,7 +34,7 @@ def _slope_and_offset(base: Expr) -> tuple[Any, ...]:
 def _place(factor: Expr) -> tuple[Any, ...]:
     """Numbers, symbols, linear factors, factorials, longer polynomials; then whatever holds n or t."""
     base = factor.as_base_exp()[0]
-    if isinstance(base, sympy.core.function.AppliedUndef):
+    if isinstance(base, sympy.core.function.AppliedUndef | sympy.Sum):
         return (9,)
     variable = base.has(n, t)
     if base.is_Rational and factor.is_Rational:
@@ -51,6 +51,8 @@ def _arrange(e: Expr, ascending: bool | None) -> Expr:
     if isinstance(e, sympy.hyper):  # its constructor would sort and cancel the parameters again
         upper, lower = (sympy.Tuple(*(_arrange(a, ascending) for a in side)) for side in (e.ap, e.bq))
         return sympy.Basic.__new__(sympy.hyper, upper, lower, e.argument)
+    if isinstance(e, sympy.Sum):
+        return sympy.Sum(_arrange(e.function, ascending), *e.limits)
     if not isinstance(e, sympy.Add | sympy.Mul | sympy.Pow | sympy.factorial | sympy.binomial):
         return e
     if e.is_Add:
@@ -77,6 +79,9 @@ class _Text(StrPrinter):
         if isinstance(e.base, sympy.factorial) and e.exp.is_Integer and e.exp > 1:
             return f"({self._print(e.base)})**{e.exp}"
         return super()._print_Pow(e, rational)
+
+    def _print_Sum(self, e: Expr) -> str:
+        return f"sum({self.stringify([e.function, *e.limits[0]], ', ')})"
 
     def doprint(self, e: Expr) -> str:
         text = super().doprint(e).replace("**", "^")

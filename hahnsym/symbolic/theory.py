@@ -24,7 +24,7 @@ from ._family import Family, _free, _r, _x
 from ._hahn import Hahn
 from ._krawtchouk import Krawtchouk
 from ._laguerre import Laguerre
-from ._ring import Factored, Ring, product, progress
+from ._ring import Factored, product, progress
 from ._symbols import M, expression
 from .monomial import _balance, _moments
 
@@ -77,7 +77,7 @@ def noise_gain(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Expr:
 
     It has a closed form in M for a whole s, for s = oo, and in lam for `Laguerre`. For any other weight,
     a symbolic s included, it has one in the weight's parameters where M is a number; with M symbolic too
-    the result is a `sympy.Sum`, which ``doit`` evaluates once M is put in.
+    the result holds a `sympy.Sum`, which ``doit`` evaluates once M is put in.
     """
     d, t, deriv = _checked(family, d, t, deriv)
     ring = family._ring(t)
@@ -96,7 +96,8 @@ def noise_gain(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Expr:
     if _is_flat(family):
         return product([_factored(_mean(square, family, 2)).to_sympy(), _flat_square_total(last)])
     n = sympy.Dummy("n") if _symbols.n in ring.generators else _symbols.n
-    return sympy.Sum(family.filter(d, t, deriv, n=n) ** 2, (n, first, last))
+    constant, varying = (family.filter(d, t, deriv, n=n) ** 2).as_independent(n, as_Add=False)
+    return constant * sympy.Sum(varying, (n, first, last))
 
 
 def roughness(family: Family, d: Any, t: Any = 0, deriv: Any = 0) -> Expr:
@@ -151,8 +152,11 @@ def large_window(family: Family, d: Any, deriv: Any = 0) -> LargeWindow:
     h = _leading(moment, grows)
 
     scale = tidy(falls * beta / (2 * grows * h**2))
-    best = sympy.Pow(scale * sigma**2 / v, 1 / (falls + 2 * grows), evaluate=False)
-    least = (1 + falls / (2 * grows)) * beta * sigma**2 * (1 / best.base) ** (falls * best.exp)
+    base, root = scale * sigma**2 / v, 1 / (falls + 2 * grows)
+    # Unevaluated, or SymPy splits each root into a string of surds.
+    best, inverse = sympy.Pow(base, root, evaluate=False), sympy.Pow(1 / base, falls * root, evaluate=False)
+    factors = sympy.Mul.make_args((1 + falls / (2 * grows)) * beta * sigma**2)
+    least = sympy.Mul(*factors, inverse, evaluate=False)
     return LargeWindow(order, beta / N**falls, rough, h * N**grows, best, least)
 
 
@@ -160,7 +164,7 @@ def _checked(family: Family, d: Any, t: Any, deriv: Any) -> tuple[int, Expr, int
     if not isinstance(family, Family):
         raise TypeError(f"family must be a family such as Hahn(s), not {family!r:.60}")
     t = expression("t", t)
-    d = family._degree("d", d, _x, t)
+    d = family._degree("d", d, _x, t, power=2)
     return d, t, whole("deriv", deriv, 0, d)
 
 
@@ -180,7 +184,9 @@ def _smoothness(family: Family, *, infinite: bool) -> Expr:
         return family.alpha
     if infinite and _is_flat(family):
         return sympy.oo
-    raise ValueError(f"family must be Hahn(s){'' if infinite else ' with a finite s'}, not {family!r:.60}")
+    if _is_flat(family):
+        raise ValueError("s must be finite: the roughness is a sum of squared s-th differences")
+    raise ValueError(f"family must be Hahn(s), with alpha = beta = s, not {family!r:.60}")
 
 
 def _factored(value: Factored) -> Factored:
@@ -220,12 +226,16 @@ def _flat_square_total(M: Expr) -> Expr:
     return sympy.binomial(4 * M, 2 * M) / 16**M
 
 
+def _eigenvalue_growth(r: Expr, s: Expr) -> Expr:
+    """lambda_r / lambda_{r-1}."""
+    return tidy(Hahn(s).eigenvalue(r) / Hahn(s).eigenvalue(r - 1))
+
+
 def _eigenvalue_sum(family: Family, d: Any, t: Any, deriv: Any) -> Expr:
     """The sum of lambda_r q_r^(i)(t)^2 / D_r, divided by lambda_0 = (2s)!."""
     d, t, deriv = _checked(family, d, t, deriv)
     ring = family._ring(t)
-    free = _free(Hahn)._parameters[0]
-    growth = tidy(Hahn(free).eigenvalue(_r) / Hahn(free).eigenvalue(_r - 1))
+    growth = _eigenvalue_growth(_r, _free(Hahn)._parameters[0])
     total, scale = ring(0), ring(1)
     couplings = family._couplings(ring, d)
     for r, p in enumerate(progress(family._monic(ring, d), "summing")):
@@ -244,15 +254,15 @@ def _spread(s: Expr) -> Expr:
 
 def _leading(e: Expr, power: Expr) -> Expr:
     """The limit of e / N^power."""
-    return sympy.powsimp(flat_limit(e / M**power, M) / 2**power)
+    return flat_limit(product([e, (2 * M) ** -power]), M)
 
 
 @functools.cache
 def _square_mass(s: Expr) -> Expr:
     """The limit of N^spread times the sum of (w(n) / D_0)^2."""
     if s == sympy.oo:
-        half = sympy.Dummy(positive=True)
-        return sympy.limit(sympy.sqrt(2 * half) * _flat_square_total(half).rewrite(sympy.gamma), half, s)
+        doubled = sympy.gammasimp(_flat_square_total(M).rewrite(sympy.gamma))  # by Legendre's formula
+        return sympy.simplify(_leading(doubled.replace(sympy.gamma, lambda x: factorial(x - 1)), -_spread(s)))
     free = _symbols.s
     mass = tidy(_leading(Hahn(2 * free).norm(0) / Hahn(free).norm(0) ** 2, -sympy.S.One))
     return mass.subs(free, s).replace(sympy.factorial, factorial)

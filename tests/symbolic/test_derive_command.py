@@ -50,12 +50,27 @@ def test_python_output_gives_exact_rationals_at_a_fractional_s(derive):
         ("norm --s inf", "D_r = r! (2M - r)!/(2M)!"),
         ("recurrence --s inf", "alpha_r = -(2M - r)/2"),
         ("kernel --d 1 --s inf", "K_1(n, t) = (M + 2n t)/M"),
+        ("kernel --d 1 --s inf --deriv 1", "K_1^{(1)}(n, t) = 2n/M"),
+        ("noise-gain --d 2 --s 0 --M 2", "noise gain = 17/35"),
+        ("noise-gain --d 0 --lam lam", "noise gain = (1 - lam)/(lam + 1)"),
+        ("roughness --d 0 --s 0 --format latex", r"\mathcal{R}_s = \frac{1}{2 M + 1}"),
+        ("bias --d 0 --s 0", "mu_2 = M (M + 1)/6"),
+        ("window --d 2 --s 0", "noise gain ~ 9/(4N)"),
+        ("window --d 0 --s inf --format python", "1/(sqrt(pi)*sqrt(N))"),
+        ("ends --d 0 --s 0 --ends DAF", "v_f(n) = 1/(M + f + 1)"),
+        ("ends --d 3 --s 3 --M 2 --future 0 --D 1 --n 0", "v_0(0) = 108/143"),
         ("weight --alpha 1 --beta 0", "w(n) = M + n + 1"),
         ("weight --family laguerre --format latex", r"w(n) = \lambda^{n}"),
     ],
 )
 def test_each_quantity(derive, line, first):
     assert derive(line)[0] == first
+
+
+def test_a_sum_with_no_closed_form_is_printed_as_a_sum(derive):
+    assert derive("noise-gain --d 0")[0].count("sum(") == 1
+    formula = sympy.sympify(derive("noise-gain --d 2 --format python")[0])
+    assert formula.subs({"M": 3, "s": 2}).doit() == sum(b**2 for b in exact_filter(7, 2, 2))
 
 
 @pytest.mark.parametrize(
@@ -76,6 +91,12 @@ def test_each_quantity(derive, line, first):
         ("filter --d 2 --s 1 --alpha 1", "--s sets both"),
         ("norm --t 1", "--t does not apply"),
         ("weight --lam 1/2 --M 3", "--M does not apply"),
+        ("window --d 2 --M 3", "--M does not apply"),
+        ("roughness --d 2 --s inf", "s must be finite"),
+        ("roughness --d 80", "d must be at most 40"),
+        ("ends --d 2 --p 1/2", "hahn family"),
+        ("ends --d 2 --s 0 --ends DAF --D 1", "--D does not apply"),
+        ("ends --d 2 --s 0 --ends mirror", "ends must be one of"),
         ("nothing", "invalid choice"),
     ],
 )

@@ -53,8 +53,9 @@ def test_filters_are_the_least_squares_fit_up_to_the_highest_degree(free, values
     weights = [family.weight(x) / family.weight(grid[0]) for x in grid]
     for d in range(len(grid)):
         for at, deriv in [(0, 0), (grid[-1], 1), (Fraction(-7, 3), 2)]:
-            expected = fit(grid, weights, d, [at], deriv)[0]
-            assert [family.filter(d, at, deriv, n=x) for x in grid] == expected
+            expected, kernel = fit(grid, weights, d, [at], deriv)[0], family.kernel(d, n, at, deriv)
+            assert [kernel.xreplace({n: x}) * family.weight(x) for x in grid] == expected
+        assert family.filter(d, at, deriv, n=grid[1]) == expected[1]
 
 
 @finite

@@ -10,10 +10,11 @@ lam = sympy.Symbol("lam")
 
 def weighted_sum(polynomial):
     """The sum of lam^n polynomial(n) over n >= 0, by differentiating the geometric series."""
-    total, moment = 0, 1 / (1 - lam)
-    for coefficient in reversed(sympy.Poly(polynomial, n).all_coeffs()):
-        total, moment = total + coefficient * moment, lam * moment.diff(lam)
-    return sympy.cancel(total)
+    field, ratio, _ = sympy.field([lam, t], sympy.QQ)
+    total, moment = 0, 1 / (1 - ratio)
+    for coefficient in reversed(sympy.Poly(polynomial, n, domain=field.to_domain()).rep.to_list()):
+        total, moment = total + coefficient * moment, ratio * moment.diff(ratio)
+    return total.as_expr()
 
 
 def test_orthogonality_and_norms():
