@@ -7,7 +7,7 @@ from typing import Any
 
 from hahnsym.symbolic._ring import progress
 
-from . import _ends, _files, _general, _listing
+from . import _ends, _files, _general, _listing, _theory
 from ._code import BANNER, fill
 from ._form import Form
 
@@ -15,6 +15,7 @@ from ._form import Form
 _MODULES: dict[str, Callable[[], str]] = {
     "ends": _ends.source,
     "general": _general.source,
+    "theory": _theory.source,
 }
 
 
