@@ -82,3 +82,11 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 def as_written(number: Real) -> Fraction:
     """The fraction that a user means by `number`: 0.1 is 1/10, not the nearest binary fraction."""
     return Fraction(repr(number)) if isinstance(number, float) else Fraction(number)
+
+
+def shortest_stable_window(d: int) -> int:
+    """The least N at which the three-term recurrence keeps its digits in float64, up to degree d.
+
+    Near the ends of the window it amplifies rounding by a factor that grows exponentially in d^2 / N.
+    """
+    return d + 1 if d <= 12 else math.ceil(d * d / 8)

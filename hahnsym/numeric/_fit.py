@@ -1,0 +1,128 @@
+"""The least-squares fit in one window of equally spaced samples, as matrices that are built once."""
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hahnsym._arguments import Real, shortest_stable_window
+from hahnsym_generated import general
+
+from . import _coeffs
+from ._arrays import Array, Floats
+from ._correlate import Correlator
+
+if TYPE_CHECKING:
+    from ._exact import Exact
+
+# Up to this length the filters for the ends are multiplied out: one product in a call, and not two.
+_SHORT_WINDOW = 48
+
+# Fits with no more numbers in their basis than this are remembered from call to call.
+_REMEMBERED = 1 << 17
+
+
+class Fit:
+    """Derivative `deriv` of the fit of degree d to N samples, taken at the sample that has `after` after it."""
+
+    def __init__(self, N: int, d: int, s: Real, deriv: int, after: int, delta: Real) -> None:
+        self.N, self.d, self.s, self.deriv, self.delta = N, d, _coeffs.working_smoothness(s), deriv, delta
+        self.before, self.after, self.M = N - 1 - after, after, (N - 1) / 2
+
+    @functools.cached_property
+    def correlate(self) -> Correlator:
+        return Correlator(
+            _coeffs.weights(self.N, self.d, self.s, self.before - self.M, self.deriv, self.delta)
+        )
+
+    @functools.cached_property
+    def points(self) -> Floats:
+        return np.arange(self.N) - self.M
+
+    @functools.cached_property
+    def weight(self) -> Floats:
+        return general.weight(self.M, float(self.s))
+
+    @functools.cached_property
+    def _exact(self) -> "Exact":
+        from ._exact import Exact
+
+        return Exact(self.N, self.d, self.s)
+
+    @functools.cached_property
+    def _norms(self) -> Floats:
+        """The square roots of D_r / D_0, as a column."""
+        squares = np.array([general.norm(r, self.M, float(self.s)) for r in range(self.d + 1)], float)
+        if not squares.min() > 1e-300:
+            raise ValueError(
+                f"polyorder = {self.d} is too high for s = {self.s}: the fit overflows at the ends"
+            )
+        return np.sqrt(squares)[:, None]
+
+    def _orthonormal(self, deriv: int) -> Floats:
+        """A derivative of the orthonormal polynomials at the samples, a row for each degree."""
+        if self.N < shortest_stable_window(self.d):
+            return self._exact.polynomials_at_samples(deriv) / self._norms
+        return np.stack(general.polynomials(self.d, self.points, self.M, float(self.s), deriv)) / self._norms
+
+    @functools.cached_property
+    def basis(self) -> Floats:
+        return self._orthonormal(0)
+
+    @functools.cached_property
+    def evaluation(self) -> Floats:
+        """Takes the coefficients of a fit to the result at each sample."""
+        return self.scaled(self._orthonormal(self.deriv).T) if self.deriv else self.basis.T
+
+    @functools.cached_property
+    def projection(self) -> Floats:
+        """Takes a window to the coefficients of its fit."""
+        return self.basis * self.weight
+
+    def scaled(self, values: Floats) -> Floats:
+        """A derivative per sample as one per unit of time, in place."""
+        _coeffs.rescale(values, self.delta, self.deriv)
+        return values
+
+    @functools.cached_property
+    def _filters(self) -> Floats | None:
+        """The filter for each sample of the window, where that is better than its two factors."""
+        if shortest_stable_window(self.d) > self.N and 2 * self.d >= self.N:
+            # The fit nearly interpolates, and the product of the factors would cancel.
+            half = [self._exact.rounded(t, self.deriv) for t in self.points[: (self.N + 1) // 2].tolist()]
+            mirrored = (-1) ** self.deriv * np.array(half[: self.N // 2])[::-1, ::-1]
+            return self.scaled(np.concatenate([half, mirrored]))
+        return self.evaluation @ self.projection if self.N <= _SHORT_WINDOW else None
+
+    def at(self, places: slice, windows: Array) -> Floats:
+        """The result at some samples of each window. The windows run down the middle axis of three."""
+        matrices = (
+            [self.projection, self.evaluation[places]] if self._filters is None else [self._filters[places]]
+        )
+        for matrix in matrices:
+            windows = (windows[..., 0] @ matrix.T)[..., None] if windows.shape[2] == 1 else matrix @ windows
+        return windows
+
+    @functools.cached_property
+    def products(self) -> Floats:
+        """The weights that give the lower triangle of the normal equations, row by row."""
+        rows, columns = np.tril_indices(self.d + 1)
+        return self.projection[rows] * self.basis[columns]
+
+    @functools.cached_property
+    def correlate_products(self) -> list[Correlator]:
+        return [Correlator(row) for row in self.products]
+
+    @functools.cached_property
+    def correlate_projection(self) -> list[Correlator]:
+        return [Correlator(row) for row in self.projection]
+
+
+_remembered: Callable[..., Fit] = functools.lru_cache(maxsize=32)(Fit)
+
+
+def fit_for(N: int, d: int, s: Real, deriv: int = 0, future: int | None = None, delta: Real = 1) -> Fit:
+    """The fit for checked arguments. An even window reaches one sample further ahead than back."""
+    after = N // 2 if future is None else min(future, N // 2)
+    return (_remembered if N * (d + 1) <= _REMEMBERED else Fit)(N, d, s, min(deriv, d + 1), after, delta)

@@ -1,0 +1,109 @@
+"""Fit again the windows in which samples have lost weight: gaps and outliers, Orfanidis (4.5.5) and (4.5.10).
+
+Each sample has a `trust` from 0 to 1 that multiplies its weight. Without one, a NaN has 0 and the rest 1.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from . import _settings, _solver
+from ._arrays import Array, Floats
+from ._correlate import Correlator, Tile, inputs, tiles
+from ._fit import Fit
+
+# Normal equations that magnify rounding more than this are left to Arnoldi's process, as are high degrees.
+_MAGNIFICATION = 1e3
+_NORMAL_DEGREE = 12
+
+# Numbers in the normal equations of one tile.
+_TILE = 1 << 19
+
+# The longest window for which the compiled kernel keeps a filter for each place of a single gap.
+_TABLE_WINDOW = 128
+
+
+def solve(fit: Fit, windows: Array, trust: Array | None, places: slice) -> Floats:
+    """The result at some `places` of each row of `windows`."""
+    results = np.full((len(windows), len(fit.points[places])), np.nan)
+    trust = ~np.isnan(windows) if trust is None else trust
+    enough = np.flatnonzero(np.count_nonzero(trust, axis=1) > fit.d)
+    for rows in _solver.batches(enough, fit.N):
+        weights = trust[rows] * fit.weight
+        results[rows] = _solver.estimates(
+            fit.points, weights, windows[rows], fit.d, fit.points[places], fit.deriv
+        )
+    return fit.scaled(results)
+
+
+def refit(fit: Fit, x: Array, trust: Array | None, out: Array, *, everywhere: bool = False) -> None:
+    """Replace each NaN in `out`, or every entry, by the fit to its window down a column of `x`."""
+    kernels = _settings.kernels(out.size) if trust is None and fit.d + 1 < fit.N <= _TABLE_WINDOW else None
+    if kernels and x.flags.c_contiguous and out.flags.c_contiguous:
+        left = kernels.mend(x, _single_gap_filters(fit), out)
+        if len(left) * fit.N <= out.size:
+            _refit_some(fit, x, None, out, left)
+            return
+
+    def work(tile: Tile) -> None:
+        part = inputs(tile, fit.N)
+        _refit_tile(fit, x[part], None if trust is None else trust[part], out[tile], everywhere)
+
+    size = max(_TILE // (fit.d + 3) ** 2, 1024) if everywhere else _TILE // 8
+    _settings.in_parallel(work, list(tiles(out.shape, fit.N, size=size)), out.size)
+
+
+def _single_gap_filters(fit: Fit) -> Floats:
+    """Row m is the filter for a window that lacks sample m."""
+    weights = (1 - np.eye(fit.N)) * fit.weight
+    evaluation, projection = _solver.factors(fit.points, weights, fit.d, fit.points[[fit.before]], fit.deriv)
+    return fit.scaled((evaluation @ projection)[:, 0])
+
+
+def _refit_tile(fit: Fit, x: Array, trust: Array | None, out: Array, everywhere: bool) -> None:
+    wanted = np.ones(out.shape, bool) if everywhere else np.isnan(out)
+    count = np.count_nonzero(wanted)
+    # Picking a window out costs its length; sliding over all of them, a constant for each equation.
+    if fit.d <= _NORMAL_DEGREE and count * (fit.N + 40) > out.size * (fit.d + 2) * (fit.d + 3):
+        trusted = np.asarray(~np.isnan(x) if trust is None else trust, float)
+        gram = _slid(fit.correlate_products, trusted, out.shape)
+        moments = _slid(fit.correlate_projection, _weighted(x, trusted), out.shape)
+        values, magnification = _solver.from_moments(gram, moments, fit.evaluation[fit.before])
+        sound = (magnification <= _MAGNIFICATION).reshape(out.shape)
+        np.copyto(out, np.where(sound, values.reshape(out.shape), np.nan), "same_kind", wanted)
+        wanted &= ~sound & (gram[0] != 0).reshape(out.shape)
+        _refit_some(fit, x, trust, out, np.flatnonzero(wanted), normal=False)
+    else:
+        _refit_some(fit, x, trust, out, np.flatnonzero(wanted))
+
+
+def _slid(correlators: list[Correlator], x: Floats, shape: tuple[int, ...]) -> Floats:
+    results = np.empty((len(correlators), *shape))
+    for correlate, result in zip(correlators, results, strict=True):
+        correlate(x, result)
+    return results.reshape(len(correlators), -1)
+
+
+def _weighted(x: Array, trust: Array) -> Floats:
+    return np.where(trust > 0, x, 0.0) * trust
+
+
+def _refit_some(
+    fit: Fit, x: Array, trust: Array | None, out: Array, which: Array, normal: bool = True
+) -> None:
+    """Fit the windows whose results have the flat indices `which`."""
+    if not len(which):
+        return
+    views = [sliding_window_view(a, fit.N, axis=0) for a in (x, trust) if a is not None]
+    for batch in _solver.batches(which, fit.N, 4 * _solver.BATCH):
+        index = np.divmod(batch, out.shape[1])
+        windows = views[0][index]
+        trusted = (~np.isnan(windows) if trust is None else views[1][index]).astype(float)
+        values, doubtful = np.empty(len(batch)), np.ones(len(batch), bool)
+        if normal and fit.d <= _NORMAL_DEGREE:
+            gram, moments = fit.products @ trusted.T, fit.projection @ _weighted(windows, trusted).T
+            values, magnification = _solver.from_moments(gram, moments, fit.evaluation[fit.before])
+            doubtful = ~(magnification <= _MAGNIFICATION)
+        if doubtful.any():
+            place = slice(fit.before, fit.before + 1)
+            values[doubtful] = solve(fit, windows[doubtful], trusted[doubtful], place)[:, 0]
+        out[index] = values

@@ -1,0 +1,152 @@
+"""Smoothing that outliers cannot drag along: the bisquare iteration of Orfanidis (4.5.7) to (4.5.10)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hahnsym import _arguments
+from hahnsym._arguments import Real
+
+from . import _arrays, _reweighted
+from ._arrays import LAST, Array, Floats
+from ._fit import Fit, fit_for
+from ._layout import joined
+from ._smooth import filtered, fitted_ends, require_window
+
+_MOST_ITERATIONS = 1000
+
+# A window that keeps less than this share of its weight is starved. It then rejects only the residuals that
+# are this many times the mean around them.
+_STARVED = 0.25
+_LOCAL_LIMIT = 3.0
+
+# Residuals below this share of the data's size are rounding error, however small their median is.
+_ROUNDING = 2.0**-44
+
+
+class RobustFit(NamedTuple):
+    """The result of `robust_smooth`. Both parts are shaped and labelled like its input."""
+
+    #: The smoothed series.
+    values: Any
+    #: The robustness weight of each sample in the last fit: near 1 if ordinary, 0 for an outlier or a gap.
+    weights: Any
+
+
+def robust_smooth(
+    x: Any,
+    window_length: int,
+    polyorder: int = 3,
+    s: Real = 3,
+    *,
+    iterations: int = 4,
+    k: float = 6.0,
+    axis: int | str = LAST,
+) -> RobustFit:
+    """Smooth `x` as `smooth` does, then fit again with less weight on the samples that lie far from the fit.
+
+    A residual e gets the weight (1 - u^2)^2, with u = e / (k median|e|), or 0 if |u| > 1. Gaps and infinities
+    have no weight. A gross outlier drags the first fit so far that its neighbours are rejected with it; a
+    window left with under a quarter of its weight therefore judges each residual against those around it.
+
+    Parameters
+    ----------
+    x, window_length, polyorder, s, axis
+        As for `smooth`. Each series has its own median.
+    iterations : int
+        The number of fits after the first, plain one.
+    k : float
+        The residual, in medians, at which the weight reaches zero.
+
+    Returns
+    -------
+    RobustFit
+        `values` and `weights`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import hahnsym as hs
+    >>> x = np.arange(40.0)
+    >>> x[20] = 1000
+    >>> fit = hs.robust_smooth(x, 13)
+    >>> fit.values[19:22].round(6), fit.weights[19:22].round(2)
+    (array([19., 20., 21.]), array([1., 0., 1.]))
+    """
+    data, number = _arrays.unwrap(x, axis)
+    N, d = _arguments.window_and_degree(window_length, polyorder)
+    fit = fit_for(N, d, _arguments.smoothness(s))
+    iterations, k = (
+        _arguments.whole("iterations", iterations, 0, _MOST_ITERATIONS),
+        _arguments.positive("k", k),
+    )
+    require_window(N, data.shape[number])
+
+    def block(values: Array, axis: int) -> Array:
+        rows = np.moveaxis(values, axis, -1)
+        parts = np.stack([rows.real, rows.imag] if rows.dtype.kind == "c" else [rows]).astype(
+            float, order="C"
+        )
+        out = np.zeros((2, *rows.shape), values.dtype)
+        if out.size:
+            with np.errstate(all="ignore"):
+                fitted, trust = _iterate(fit, parts.reshape(len(parts), -1, rows.shape[-1], 1), iterations, k)
+            out[0] = (fitted[0] if len(parts) == 1 else fitted[0] + 1j * fitted[1]).reshape(rows.shape)
+            out[1] = trust.reshape(rows.shape)
+        return np.moveaxis(out, -1, axis + 1)
+
+    values, weights = _arrays.apply(block, data, number, reach=None, stacked=2)
+    return RobustFit(_arrays.wrap(values, x, number), _arrays.wrap(weights.real, x, number))
+
+
+def _iterate(fit: Fit, parts: Floats, iterations: int, k: float) -> tuple[Floats, Floats]:
+    """The fit and the weights. `parts` holds the real and any imaginary part, each a stack of single columns."""
+    present = np.isfinite(parts).all(axis=0)
+    np.copyto(parts, np.nan, where=~present)
+    magnitude = np.where(present, _size(parts), 0.0)
+    fitted = np.stack([filtered(fit, part, omit=True) for part in parts])
+    trust = present.astype(float)
+    weighted_mean, mean = fit_for(fit.N, 0, fit.s), fit_for(fit.N, 0, 0)
+    least = _STARVED * filtered(weighted_mean, trust, omit=False)
+    for _ in range(iterations):
+        residuals = _size(parts - fitted)
+        rounding = _ROUNDING * (magnitude * trust).mean(axis=1, keepdims=True)
+        limit = k * np.fmax(_median(residuals), rounding + 1e-300)
+        trust = _bisquare(residuals / limit)
+        starved = filtered(weighted_mean, trust, omit=False) < least
+        again = np.stack([_reweighted_fit(fit, part, trust) for part in parts])
+        np.copyto(again, np.nan, where=starved)
+        if np.isnan(again).any():
+            local = np.fmax(limit, _LOCAL_LIMIT * filtered(mean, residuals, omit=True))
+            for part, result in zip(parts, again, strict=True):
+                _reweighted_fit(fit, part, _bisquare(residuals / local), result)
+        np.copyto(fitted, again, where=~np.isnan(again))
+    return fitted, trust
+
+
+def _size(parts: Floats) -> Floats:
+    return np.abs(parts[0]) if len(parts) == 1 else np.hypot(*parts)
+
+
+def _median(residuals: Floats) -> Floats:
+    """The median of each series without its NaNs, which sort last."""
+    ordered = np.sort(residuals, axis=1)
+    count = np.count_nonzero(~np.isnan(residuals), axis=1, keepdims=True)
+    return (np.take_along_axis(ordered, (count - 1) // 2, 1) + np.take_along_axis(ordered, count // 2, 1)) / 2
+
+
+def _bisquare(u: Floats) -> Floats:
+    return np.fmax(1 - u * u, 0) ** 2
+
+
+def _reweighted_fit(fit: Fit, x: Floats, trust: Floats, known: Floats | None = None) -> Floats:
+    """The fit under `trust`; given an earlier result, just its NaNs, in place."""
+    out = np.empty(x.shape) if known is None else known
+    inside = joined(out)[fit.before : out.size - fit.after]
+    ends = np.r_[: fit.before, x.shape[1] - fit.after : x.shape[1]]
+    earlier = np.nan if known is None else known[:, ends]
+    _reweighted.refit(fit, joined(x), joined(trust), inside, everywhere=known is None)
+    if np.isnan(earlier).any():
+        fitted_ends(fit, x, out, omit=True, trust=trust)
+    out[:, ends] = np.where(np.isnan(earlier), out[:, ends], earlier)
+    return out

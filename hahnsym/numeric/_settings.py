@@ -1,0 +1,95 @@
+"""What a user may set about speed: the number of threads, and whether the compiled kernels are used."""
+
+import functools
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from types import ModuleType
+from typing import Any, TypeVar
+
+from hahnsym import _arguments
+
+_Job = TypeVar("_Job")
+
+#: Importing Numba takes about half a second, which fewer samples than this never repay.
+COMPILED_FROM = 1 << 22
+
+# A thread costs about as much to start as filtering a tenth of this many samples.
+_SAMPLES_PER_THREAD = 1 << 19
+
+_chosen: dict[str, Any] = {}
+
+
+def configure(*, threads: int | None = None, fast: bool | None = None) -> dict[str, Any]:
+    """Cap the threads, or turn the Numba kernels off, for this process. Returns the settings as they were.
+
+    Until they are set here, they come from the environment variables ``HAHNSYM_THREADS`` (by default, the
+    cores that the process may use, up to 8) and ``HAHNSYM_FAST`` (0 or 1; by default 1).
+
+    Examples
+    --------
+    >>> import hahnsym as hs
+    >>> before = hs.configure(threads=1, fast=False)
+    >>> hs.configure(**before)
+    {'threads': 1, 'fast': False}
+    """
+    if fast not in (None, False, True):
+        raise TypeError(f"fast must be True or False, not {fast!r:.60}")
+    before = {"threads": _threads(), "fast": _fast()}
+    if threads is not None:
+        _chosen["threads"] = _arguments.whole("threads", threads, 1)
+    if fast is not None:
+        _chosen["fast"] = bool(fast)
+    return before
+
+
+def _threads() -> int:
+    if "threads" in _chosen:
+        return _chosen["threads"]
+    if text := os.environ.get("HAHNSYM_THREADS", "").strip():
+        if not text.isdecimal() or int(text) < 1:
+            raise ValueError(f"HAHNSYM_THREADS must be a whole number, at least 1, not {text!r}")
+        return int(text)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+def _fast() -> bool:
+    if "fast" in _chosen:
+        return _chosen["fast"]
+    return _arguments.choice("HAHNSYM_FAST", os.environ.get("HAHNSYM_FAST") or "1", ("0", "1")) == "1"
+
+
+@functools.cache
+def _import_kernels() -> ModuleType | None:
+    try:
+        from . import _kernels
+    except ImportError as error:
+        if error.name != "numba":
+            warnings.warn(f"Numba does not load, so hahnsym uses NumPy alone: {error}", stacklevel=1)
+        return None
+    return _kernels
+
+
+def kernels(size: int) -> ModuleType | None:
+    """The compiled kernels, if they are installed, allowed and worth loading for `size` samples."""
+    return _import_kernels() if size >= COMPILED_FROM and _fast() else None
+
+
+def in_parallel(work: Callable[[_Job], Any], jobs: Sequence[_Job], size: int) -> list[Any]:
+    """``work(job)`` for each job, on as many threads as `size` samples are worth.
+
+    The threads end with the call. No pool outlives it, so a forked child has nothing to repair.
+    """
+    count = 1 if size < 2 * _SAMPLES_PER_THREAD else min(_threads(), size // _SAMPLES_PER_THREAD, len(jobs))
+    if count <= 1:
+        return [work(job) for job in jobs]
+
+    from concurrent.futures import ThreadPoolExecutor
+
+    def share(k: int) -> list[Any]:
+        return [work(job) for job in jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count]]
+
+    with ThreadPoolExecutor(count - 1) as pool:
+        others = pool.map(share, range(1, count))
+        return [result for results in (share(0), *others) for result in results]

@@ -1,0 +1,237 @@
+"""Smooth or differentiate a series: the whole windows first, then the ends."""
+
+import math
+import numbers
+from typing import Any, Literal
+
+import numpy as np
+
+from hahnsym import _arguments
+from hahnsym._arguments import Real
+
+from . import _arrays, _coeffs, _reweighted, _solver
+from ._arrays import LAST, Array
+from ._fit import Fit, fit_for
+from ._layout import as_tables, joined
+
+_MODES = ("interp", "mirror", "nearest", "wrap", "constant")
+
+# Up to this power of two, 1 / delta^deriv is folded into the weights; beyond it they might leave float64.
+_FOLDED_SCALE = 400
+
+
+def smooth(
+    x: Any,
+    window_length: int | Literal["auto"],
+    polyorder: int = 3,
+    s: Real = 3,
+    *,
+    deriv: int = 0,
+    delta: Real = 1.0,
+    axis: int | str = LAST,
+    mode: str = "interp",
+    cval: complex = 0.0,
+    nan_policy: str = "omit",
+    future: int | None = None,
+) -> Any:
+    """Smooth or differentiate `x` by fitting a polynomial around each sample.
+
+    Parameters
+    ----------
+    x : array_like
+        The samples, equally spaced. pandas, xarray and Dask objects come back as such.
+    window_length : int or "auto"
+        The number of samples in a window. An even window reaches one sample further ahead than back.
+        "auto" asks `optimal_window`.
+    polyorder : int
+        The degree of the polynomial, less than `window_length`.
+    s : float
+        The smoothness, from 0 to inf: 0 is Savitzky-Golay, 3 is Henderson, inf is maximally flat.
+    deriv : int
+        The order of the derivative.
+    delta : float
+        The spacing of the samples, which scales a derivative.
+    axis : int or str
+        The axis of time: by default the last, or the index of a DataFrame. It may name an xarray dimension.
+    mode : {"interp", "mirror", "nearest", "wrap", "constant"}
+        With "interp" the fits to the first and the last window supply the ends. The others extend the series::
+
+            mirror    4 3 2 | 1 2 3 4 5 | 4 3 2        wrap      3 4 5 | 1 2 3 4 5 | 1 2 3
+            nearest   1 1 1 | 1 2 3 4 5 | 5 5 5        constant  c c c | 1 2 3 4 5 | c c c
+    cval : float
+        The constant c.
+    nan_policy : {"omit", "propagate", "raise"}
+        With "omit" a NaN or masked sample has no weight and gets an estimate; a window that keeps fewer than
+        ``polyorder + 1`` samples gives NaN. With "propagate" every window that holds a NaN gives NaN.
+    future : int, optional
+        Use at most this many later samples; the window keeps its length and reaches further back. With 0 the
+        filter never looks ahead, so its first `polyorder` outputs are NaN under "interp".
+
+    Returns
+    -------
+    ndarray
+        Shaped like `x`. float32 and complex types are kept, and everything else becomes float64.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import hahnsym as hs
+    >>> squares = [0, 1, 4, np.nan, 16, 25, 36]
+    >>> hs.smooth(squares, 5, 2).round(9) + 0
+    array([ 0.,  1.,  4.,  9., 16., 25., 36.])
+    >>> hs.smooth(squares, 5, 2, deriv=1).round(9) + 0
+    array([ 0.,  2.,  4.,  6.,  8., 10., 12.])
+    """
+    data, number = _arrays.unwrap(x, axis)
+    s, deriv, delta = _arguments.smoothness(s), _arguments.whole("deriv", deriv), _coeffs.spacing(delta)
+    mode = _arguments.choice("mode", mode, _MODES)
+    nan_policy = _arguments.choice("nan_policy", nan_policy, ("omit", "propagate", "raise"))
+    future = None if future is None else _arguments.whole("future", future)
+    cval = _constant(cval, data.dtype.kind == "c")
+    if isinstance(window_length, str):
+        window_length = _chosen_window(window_length, data, polyorder, s, number, future)
+    N, d = _arguments.window_and_degree(window_length, polyorder)
+    if mode == "interp":
+        require_window(N, data.shape[number])
+
+    deriv = min(deriv, d + 1)
+    folded = not deriv or 2.0 ** (-_FOLDED_SCALE / deriv) < abs(delta) < 2.0 ** (_FOLDED_SCALE / deriv)
+    fit = fit_for(N, d, s, deriv, future, delta if folded else 1)
+
+    def real(values: Array, axis: int, constant: float) -> Array:
+        tables, restore = as_tables(values, axis)
+        out = filtered(fit, tables, mode, constant, omit=nan_policy == "omit", future=future)
+        if not folded:
+            _coeffs.rescale(out, delta, deriv)
+        return restore(out)
+
+    def block(values: Array, axis: int) -> Array:
+        if nan_policy == "raise" and np.isnan(values).any():
+            raise ValueError("x has missing values, and nan_policy is 'raise'")
+        if values.dtype.kind != "c":
+            return real(values, axis, cval.real)
+        out, missing = np.empty_like(values), np.isnan(values)
+        out.real = real(np.where(missing, np.nan, values.real), axis, cval.real)
+        out.imag = real(np.where(missing, np.nan, values.imag), axis, cval.imag)
+        return out
+
+    reach = None if mode == "wrap" and future is not None else N - 1
+    return _arrays.wrap(_arrays.apply(block, data, number, reach=reach, periodic=mode == "wrap"), x, number)
+
+
+def require_window(N: int, length: int) -> None:
+    if length < N:
+        raise ValueError(
+            f"window_length must be at most the {length:,} samples of x along its axis, not {N:,}"
+        )
+
+
+def _constant(cval: Any, complex_data: bool) -> complex:
+    if type(cval) is float:
+        return cval
+    if not isinstance(cval := getattr(cval, "item", lambda: cval)(), numbers.Number):
+        raise TypeError(f"cval must be a number, not {cval!r:.60}")
+    number = complex(cval)  # type: ignore[call-overload]
+    if number.imag and not complex_data:
+        raise TypeError(f"cval must be real when x is, not {cval}")
+    return number
+
+
+def _chosen_window(word: str, data: Any, polyorder: int, s: Real, axis: int, future: int | None) -> int:
+    if word != "auto":
+        raise TypeError(f"window_length must be a whole number or 'auto', not {word!r:.60}")
+    if future is not None:
+        raise ValueError("window_length='auto' looks at the whole series, which future forbids")
+
+    from ._window import optimal_window
+
+    return optimal_window(data, polyorder, s, axis=axis).window_length
+
+
+def filtered(
+    fit: Fit, x: Array, mode: str = "interp", cval: float = 0.0, *, omit: bool, future: int | None = None
+) -> Array:
+    """The result for a stack of real tables, with time on the middle axis."""
+    out, length = np.empty(x.shape, x.dtype), x.shape[1]
+    if not out.size:
+        return out
+    with np.errstate(all="ignore"):
+        gaps = length >= fit.N and _whole_windows(fit, x, out, omit)
+        if mode == "interp":
+            fitted_ends(fit, x, out, omit=gaps)
+        else:
+            ends = [(0, fit.before), (length - fit.after, length)] if length >= fit.N else [(0, length)]
+            for start, stop in ends:
+                if start < stop:
+                    piece = _extended(x, np.arange(start - fit.before, stop + fit.after), mode, cval)
+                    result = np.empty(piece.shape)
+                    _whole_windows(fit, piece, result, omit)
+                    out[:, start:stop] = result[:, fit.before : fit.before + stop - start]
+        if future is not None:
+            _start_without_looking_ahead(fit, x, out, mode, cval, omit, future)
+    return out
+
+
+def _whole_windows(fit: Fit, x: Array, out: Array, omit: bool) -> bool:
+    """Fill all of `out` but its ends. Returns whether there were gaps to omit."""
+    source, target = joined(x), joined(out)
+    target = target[fit.before : len(target) - fit.after]
+    gaps = fit.correlate(source, target) and omit
+    if gaps:
+        _reweighted.refit(fit, source, None, target)
+    return gaps
+
+
+def fitted_ends(fit: Fit, x: Array, out: Array, *, omit: bool, trust: Array | None = None) -> None:
+    """Fill the ends of `out` from the fits to the first and the last window."""
+    N, length = fit.N, x.shape[1]
+    for start, places in ((0, slice(0, fit.before)), (length - N, slice(fit.before + 1, N))):
+        window = slice(start, start + N)
+        target = out[:, window][:, places]
+        target[...] = fit.at(places, x[:, window])
+        if omit and target.size:
+            trusted = ~np.isnan(x[:, window]) if trust is None else trust[:, window]
+            table, column = np.nonzero((trusted != 1).any(axis=1))
+            windows = x[table, window, column]
+            target[table, :, column] = _reweighted.solve(fit, windows, trusted[table, :, column], places)
+
+
+def _sources(times: Array, length: int, mode: str) -> Array:
+    """The sample that stands at each of `times` in the extended series; -1 where none does."""
+    if mode == "nearest":
+        return times.clip(0, length - 1)
+    if mode == "wrap":
+        return times % length
+    if mode == "mirror":
+        period = max(2 * length - 2, 1)
+        return np.minimum(times % period, -times % period)
+    return np.where((times >= 0) & (times < length), times, -1)
+
+
+def _extended(x: Array, times: Array, mode: str, cval: float) -> Array:
+    sources = _sources(times, x.shape[1], mode)
+    values = x.take(sources, axis=1).astype(float, copy=False)
+    values[:, sources < 0] = cval
+    return values
+
+
+def _start_without_looking_ahead(
+    fit: Fit, x: Array, out: Array, mode: str, cval: float, omit: bool, future: int
+) -> None:
+    """Redo the first outputs, where the first window or the extension would reach more than `future` ahead."""
+    (tables, length, columns), N = x.shape, fit.N
+    if mode in ("nearest", "constant"):
+        return
+    count = min(N - 1 - future if mode == "interp" else fit.before, length)
+    after = future if mode == "interp" else fit.after
+    step = math.ceil(_solver.BATCH / (N * tables * columns))
+    for first in range(0, count, step):
+        now = np.arange(first, min(first + step, count))[:, None]
+        times = now + np.arange(after + 1 - N, after + 1)
+        sources = _sources(times, length, mode)
+        windows = np.moveaxis(x.take(sources, axis=1), 3, 1)
+        trust = (sources >= 0) & (sources <= now + future) & ~(np.isnan(windows) & omit)
+        results = _reweighted.solve(
+            fit, windows.reshape(-1, N), trust.reshape(-1, N), slice(N - 1 - after, N - after)
+        )
+        out[:, now[:, 0]] = results.reshape(tables, columns, -1).mT

@@ -1,0 +1,177 @@
+"""A sliding dot product as a few small matrix products, at a cost that hardly grows with the window.
+
+Cut input and output into blocks. Each output block is a sum of input blocks times Toeplitz matrices of
+weights. Where an input block lies wholly inside the windows, the weights between the two blocks are a
+polynomial (of degree 2s + d), or close to one, so the matrix is fixed by its values at a few nodes: the
+input block is condensed onto its nodes, and the output is interpolated from its own. What remains between
+the nodes is the same problem, smaller, and is treated alike. This is the fast multipole method on a line.
+
+Nothing is ever subtracted from a running sum, so a spike leaves no trace outside its own windows.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Floats
+
+Positions = NDArray[np.intp]
+
+#: Windows up to this length are one dense product.
+DENSE_WINDOW = 192
+
+# Interpolation must give the weights back to their own rounding error, relative to the largest.
+_TOLERANCE = 4e-15
+_MOST_NODES = 16
+
+# Samples in a block of the first level, and blocks that merge into one at each level above it.
+_FIRST_BLOCK = 32
+_MERGED = 4
+
+# OpenBLAS keeps a product of up to this many multiplications on the calling thread, and in its cache.
+_PRODUCT = 1 << 18
+
+
+def _slide(x: Floats, matrix: Floats, step: int, out: Floats) -> Floats:
+    """Block i of `out` becomes ``matrix.T @ x[i * step :][: len(matrix)]``, along the first axis.
+
+    `x` must be long enough: it is read through strides.
+    """
+    span, width = matrix.shape
+    count, stride = len(out) // width, x.strides[0]
+    assert (count - 1) * step + span <= len(x)
+    if x.ndim == 2:
+        shape, strides = (count, span, x.shape[1]), (step * stride, *x.strides)
+        np.matmul(
+            matrix.T, np.lib.stride_tricks.as_strided(x, shape, strides), out=out.reshape(count, width, -1)
+        )
+        return out
+    # BLAS cannot take rows that overlap, but every so-manyth row makes a matrix that it can.
+    apart = -(-span // step)
+    rows = max(_PRODUCT // matrix.size, 8)
+    done = 0
+    while done < count:
+        rows = min(rows, max((count - done) // apart, 1))
+        apart = min(apart, count - done)
+        shape3 = ((count - done) // (rows * apart), apart, rows)
+        steps = (8 * rows * apart, 8, 8 * apart)
+        source = np.ndarray((*shape3, span), float, x, 8 * done * step, (*(k * step for k in steps), 8))
+        target = np.ndarray((*shape3, width), float, out, 8 * done * width, (*(k * width for k in steps), 8))
+        np.matmul(source, matrix, out=target)
+        done += shape3[0] * apart * rows
+    return out
+
+
+def _nodes(block: int, count: int) -> Positions:
+    """The samples of a block that lie nearest to Chebyshev's extreme points."""
+    ideal = (block - 1) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    order = np.arange(count)
+    return np.clip(ideal.round().astype(np.intp), order, block - count + order)
+
+
+def _lagrange(nodes: Positions, positions: Positions) -> Floats:
+    """The matrix that takes values at `nodes` to the polynomial through them at `positions`."""
+    columns = np.ones((len(positions), len(nodes)))
+    for node in nodes:
+        gaps = nodes - node
+        columns *= np.where(gaps, (positions[:, None] - node) / np.where(gaps, gaps, 1), 1)
+    return columns
+
+
+def _smooth_blocks(weights: Floats, nodes: Positions, block: int, tolerance: float) -> range:
+    """The longest run of distances j, in blocks, at which the nodes give back ``weights[j * block + a - b]``."""
+    count = len(weights) // block
+    interpolate = _lagrange(nodes, np.arange(block)).T
+    rough = np.zeros(count - 1, bool)
+    for b in (0, block // 2, block - 1):
+        pieces = weights[block - b : count * block - b].reshape(-1, block)
+        rough |= np.abs(pieces[:, nodes] @ interpolate - pieces).max(axis=1) > tolerance
+    walls = np.flatnonzero(np.concatenate([[True], rough, [True]]))
+    widest = np.diff(walls).argmax()
+    return range(walls[widest] + 1, walls[widest + 1])
+
+
+@dataclass(frozen=True)
+class Level:
+    """The products that give a run of output blocks, each of `step` entries."""
+
+    step: int
+    #: Dense matrices, each with the entry of the input at which it starts.
+    near: list[tuple[int, Floats]]
+    #: The distances, in blocks, that go through the nodes; the matrix onto them; and the level that joins them.
+    far: "tuple[range, Floats, Level] | None" = None
+
+    @property
+    def quantum(self) -> int:
+        """The length of the output must be a multiple of this."""
+        return self.step * (self.far[2].quantum // self.far[1].shape[1] if self.far else 1)
+
+    def run(self, x: Floats, out: Floats) -> Floats:
+        """Fill `out` from `x`, along the first axis. A NaN or an infinity spoils whole blocks."""
+        (start, matrix), *others = self.near
+        _slide(x[start:], matrix, self.step, out)
+        if self.far:
+            distances, onto, above = self.far
+            blocks, rank, rest = len(out) // self.step, onto.shape[1], out.shape[1:]
+            condensed = np.empty(((blocks + len(distances) - 1) * rank, *rest))
+            _slide(x[distances.start * self.step :], onto, self.step, condensed)
+            at_nodes = above.run(condensed, np.empty((blocks * rank, *rest)))
+            part = np.empty(out.shape)
+            out += _slide(at_nodes, onto.T, rank, part)
+            for start, matrix in others:
+                out += _slide(x[start:], matrix, self.step, part)
+        return out
+
+    @classmethod
+    def of(cls, weights: Floats) -> Self:
+        """The plan for ``out[i] = weights @ x[i : i + len(weights)]``."""
+        N = len(weights)
+        merged = 8 if N <= 9 else 16 if N <= DENSE_WINDOW else _FIRST_BLOCK
+        return cls._plan(weights, _TOLERANCE * np.abs(weights).max(), 0, N, 1, np.zeros(1, np.intp), merged)
+
+    @classmethod
+    def _plan(
+        cls,
+        weights: Floats,
+        tolerance: float,
+        origin: int,
+        count: int,
+        unit: int,
+        nodes: Positions,
+        merged: int,
+    ) -> Self:
+        """The plan for input and output that come in units of `unit` samples, known at `nodes`.
+
+        Output unit i takes from input unit i + j, for j < `count`, with the weights ``origin + j * unit +
+        a - b`` from node a to node b.
+        """
+        block, step, reach = merged * unit, merged * len(nodes), count + merged - 1
+
+        def places(first: int, last: int) -> Positions:
+            return (unit * np.arange(first, last)[:, None] + nodes).ravel()
+
+        def dense(first: int, last: int) -> tuple[int, Floats]:
+            a, b = places(first, last)[:, None], places(0, merged)
+            j = a // unit - b // unit
+            matrix = np.where((j >= 0) & (j < count), weights.take(origin + a - b, mode="clip"), 0.0)
+            return first * len(nodes), matrix
+
+        best, least = None, 0.8 * reach * len(nodes) * step  # multiplications for a block, with a margin
+        if len(weights) > DENSE_WINDOW and count >= 3 * merged:
+            for rank in range(2, _MOST_NODES + 1, 2):
+                above = _nodes(block, rank)
+                far = _smooth_blocks(weights[origin : origin + count * unit], above, block, tolerance)
+                near = (reach - len(far) * merged) * len(nodes)
+                cost = (near + 2 * rank) * step + rank**2 * min(len(far), 3 * _MERGED)
+                if cost < least:
+                    best, least = (far, above), cost
+                if len(far) == count // merged - 1:
+                    break
+        if best is None:
+            return cls(step, [dense(0, reach)])
+        far, above = best
+        ends = [(0, far.start * merged), (far.stop * merged, reach)]
+        level = cls._plan(weights, tolerance, origin + far.start * block, len(far), block, above, _MERGED)
+        return cls(step, [dense(*end) for end in ends], (far, _lagrange(above, places(0, merged)), level))
