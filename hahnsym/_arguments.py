@@ -89,4 +89,4 @@ def shortest_stable_window(d: int) -> int:
 
     Near the ends of the window it amplifies rounding by a factor that grows exponentially in d^2 / N.
     """
-    return d + 1 if d <= 12 else math.ceil(d * d / 8)
+    return d + 1 if d <= 9 else max(2 * d, math.ceil(d * d / 8))

@@ -65,3 +65,25 @@ def outside_data(name):
 def outside_rows(name):
     with outside_data(name).open(newline="") as file:
         return list(csv.DictReader(file))
+
+
+def exact_smooth(x, N, d, s, deriv=0, trust=None):
+    """A fit in rationals to each window of one series, the first and last supplying the ends, (4.5.10)."""
+    x = np.asarray(x, dtype=float)
+    trust = ~np.isnan(x) if trust is None else trust
+    out = np.full(len(x), np.nan)
+    for i in range(len(x)):
+        start = min(max(i - (N - 1) // 2, 0), len(x) - N)
+        kept = [(k, w * Fraction(float(trust[k]))) for k, w in enumerate(weight(N, s), start) if trust[k] > 0]
+        if len(kept) > d:
+            out[i] = exact_value(
+                [k for k, _ in kept], [w for _, w in kept], x[[k for k, _ in kept]], d, i, deriv
+            )
+    return out
+
+
+def exact_value(points, weights, samples, d, t, deriv=0):
+    """A derivative at t of the weighted fit to the samples."""
+    return float(
+        sum(b * Fraction(y) for b, y in zip(fit(points, weights, d, [t], deriv)[0], samples, strict=True))
+    )

@@ -15,9 +15,6 @@ from ._fit import Fit
 _MAGNIFICATION = 1e3
 _NORMAL_DEGREE = 12
 
-# Numbers in the normal equations of one tile.
-_TILE = 1 << 19
-
 # The longest window for which the compiled kernel keeps a filter for each place of a single gap.
 _TABLE_WINDOW = 128
 
@@ -35,8 +32,8 @@ def solve(fit: Fit, windows: Array, trust: Array | None, places: slice) -> Float
     return fit.scaled(results)
 
 
-def refit(fit: Fit, x: Array, trust: Array | None, out: Array, *, everywhere: bool = False) -> None:
-    """Replace each NaN in `out`, or every entry, by the fit to its window down a column of `x`."""
+def refit(fit: Fit, x: Array, out: Array, trust: Array | None = None, wanted: Array | None = None) -> None:
+    """Replace the `wanted` entries of `out`, by default its NaNs, by the fit to their windows down `x`."""
     kernels = _settings.kernels(out.size) if trust is None and fit.d + 1 < fit.N <= _TABLE_WINDOW else None
     if kernels and x.flags.c_contiguous and out.flags.c_contiguous:
         left = kernels.mend(x, _single_gap_filters(fit), out)
@@ -45,11 +42,11 @@ def refit(fit: Fit, x: Array, trust: Array | None, out: Array, *, everywhere: bo
             return
 
     def work(tile: Tile) -> None:
-        part = inputs(tile, fit.N)
-        _refit_tile(fit, x[part], None if trust is None else trust[part], out[tile], everywhere)
+        part, chosen = inputs(tile, fit.N), np.isnan(out[tile]) if wanted is None else wanted[tile]
+        if chosen.any():
+            _refit_tile(fit, x[part], None if trust is None else trust[part], out[tile], chosen)
 
-    size = max(_TILE // (fit.d + 3) ** 2, 1024) if everywhere else _TILE // 8
-    _settings.in_parallel(work, list(tiles(out.shape, fit.N, size=size)), out.size)
+    _settings.in_parallel(work, list(tiles(out.shape, fit.N)), out.size)
 
 
 def _single_gap_filters(fit: Fit) -> Floats:
@@ -59,8 +56,7 @@ def _single_gap_filters(fit: Fit) -> Floats:
     return fit.scaled((evaluation @ projection)[:, 0])
 
 
-def _refit_tile(fit: Fit, x: Array, trust: Array | None, out: Array, everywhere: bool) -> None:
-    wanted = np.ones(out.shape, bool) if everywhere else np.isnan(out)
+def _refit_tile(fit: Fit, x: Array, trust: Array | None, out: Array, wanted: Array) -> None:
     count = np.count_nonzero(wanted)
     # Picking a window out costs its length; sliding over all of them, a constant for each equation.
     if fit.d <= _NORMAL_DEGREE and count * (fit.N + 40) > out.size * (fit.d + 2) * (fit.d + 3):
@@ -70,8 +66,8 @@ def _refit_tile(fit: Fit, x: Array, trust: Array | None, out: Array, everywhere:
         values, magnification = _solver.from_moments(gram, moments, fit.evaluation[fit.before])
         sound = (magnification <= _MAGNIFICATION).reshape(out.shape)
         np.copyto(out, np.where(sound, values.reshape(out.shape), np.nan), "same_kind", wanted)
-        wanted &= ~sound & (gram[0] != 0).reshape(out.shape)
-        _refit_some(fit, x, trust, out, np.flatnonzero(wanted), normal=False)
+        doubtful = wanted & ~sound & (gram[0] != 0).reshape(out.shape)
+        _refit_some(fit, x, trust, out, np.flatnonzero(doubtful), normal=False)
     else:
         _refit_some(fit, x, trust, out, np.flatnonzero(wanted))
 

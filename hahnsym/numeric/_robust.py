@@ -1,5 +1,6 @@
 """Smoothing that outliers cannot drag along: the bisquare iteration of Orfanidis (4.5.7) to (4.5.10)."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,18 +8,24 @@ import numpy as np
 from hahnsym import _arguments
 from hahnsym._arguments import Real
 
-from . import _arrays, _reweighted
+from . import _arrays, _reweighted, _solver
 from ._arrays import LAST, Array, Floats
+from ._correlate import any_in_window
 from ._fit import Fit, fit_for
 from ._layout import joined
-from ._smooth import filtered, fitted_ends, require_window
+from ._smooth import filtered, fitted_ends, require_window, sources
 
 _MOST_ITERATIONS = 1000
 
-# A window that keeps less than this share of its weight is starved. It then rejects only the residuals that
-# are this many times the mean around them.
+# A window is starved if it keeps less than this share of its weight. Near the ends, where the fit is
+# extrapolated, it needs twice the share.
 _STARVED = 0.25
-_LOCAL_LIMIT = 3.0
+
+# A starved window rejects a residual that is this many times the mean around it, and a sample that lies this
+# many median deviations from the median of its nearest neighbours.
+_MEAN_RESIDUALS = 3.0
+_MEDIAN_DEVIATIONS = 12.0
+_NEIGHBOURS = np.arange(-5, 6)
 
 # Residuals below this share of the data's size are rounding error, however small their median is.
 _ROUNDING = 2.0**-44
@@ -47,7 +54,8 @@ def robust_smooth(
 
     A residual e gets the weight (1 - u^2)^2, with u = e / (k median|e|), or 0 if |u| > 1. Gaps and infinities
     have no weight. A gross outlier drags the first fit so far that its neighbours are rejected with it; a
-    window left with under a quarter of its weight therefore judges each residual against those around it.
+    window left with under a quarter of its weight (half, at the ends) therefore judges each sample against
+    those around it.
 
     Parameters
     ----------
@@ -106,32 +114,47 @@ def _iterate(fit: Fit, parts: Floats, iterations: int, k: float) -> tuple[Floats
     magnitude = np.where(present, _size(parts), 0.0)
     fitted = np.stack([filtered(fit, part, omit=True) for part in parts])
     trust = present.astype(float)
-    weighted_mean, mean = fit_for(fit.N, 0, fit.s), fit_for(fit.N, 0, 0)
-    least = _STARVED * filtered(weighted_mean, trust, omit=False)
+    share = partial(filtered, fit_for(fit.N, 0, fit.s), mode="mirror", omit=False)
+    least = 2 * _STARVED * share(trust)
+    least[:, fit.before : least.shape[1] - fit.after] /= 2
     for _ in range(iterations):
         residuals = _size(parts - fitted)
         rounding = _ROUNDING * (magnitude * trust).mean(axis=1, keepdims=True)
         limit = k * np.fmax(_median(residuals), rounding + 1e-300)
         trust = _bisquare(residuals / limit)
-        starved = filtered(weighted_mean, trust, omit=False) < least
-        again = np.stack([_reweighted_fit(fit, part, trust) for part in parts])
-        np.copyto(again, np.nan, where=starved)
-        if np.isnan(again).any():
-            local = np.fmax(limit, _LOCAL_LIMIT * filtered(mean, residuals, omit=True))
-            for part, result in zip(parts, again, strict=True):
-                _reweighted_fit(fit, part, _bisquare(residuals / local), result)
+        starved = share(trust) < least
+        again = np.stack([_reweighted_fit(fit, part, trust, ~starved) for part in parts])
+        if (failed := np.isnan(again[0]) & ~np.isnan(fitted[0])).any():
+            local = _local_trust(fit.N, parts, residuals, limit, failed)
+            np.copyto(again, [_reweighted_fit(fit, part, local, failed) for part in parts], where=failed)
         np.copyto(fitted, again, where=~np.isnan(again))
     return fitted, trust
+
+
+def _local_trust(N: int, parts: Floats, residuals: Floats, limit: Floats, outputs: Array) -> Floats:
+    """Weights that judge each sample against its neighbours, for the windows of some `outputs`."""
+    usual = filtered(fit_for(N, 0, 0), residuals, omit=True)
+    trust = _bisquare(residuals / np.fmax(limit, _MEAN_RESIDUALS * usual))
+    # Several outliers together pull the fit onto themselves, but they cannot move a running median.
+    length, margin = residuals.shape[1], np.zeros(N - 1, bool)
+    needed = any_in_window(np.concatenate([margin, outputs.ravel(), margin]), 2 * N - 1)
+    for batch in _solver.batches(np.flatnonzero(needed), len(_NEIGHBOURS)):
+        row, time = np.divmod(batch, length)
+        around = parts[:, row[:, None], sources(time[:, None] + _NEIGHBOURS, length, "mirror"), 0]
+        deviations = _size(np.stack([part - _median(part) for part in around]))
+        far = np.fmax(limit[row, 0], _MEDIAN_DEVIATIONS * _median(deviations))
+        trust[row, time] *= _bisquare(deviations[:, _NEIGHBOURS == 0] / far)
+    return trust
 
 
 def _size(parts: Floats) -> Floats:
     return np.abs(parts[0]) if len(parts) == 1 else np.hypot(*parts)
 
 
-def _median(residuals: Floats) -> Floats:
-    """The median of each series without its NaNs, which sort last."""
-    ordered = np.sort(residuals, axis=1)
-    count = np.count_nonzero(~np.isnan(residuals), axis=1, keepdims=True)
+def _median(values: Floats) -> Floats:
+    """The median along the second axis, without the NaNs, which sort last."""
+    ordered = np.sort(values, axis=1)
+    count = np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
     return (np.take_along_axis(ordered, (count - 1) // 2, 1) + np.take_along_axis(ordered, count // 2, 1)) / 2
 
 
@@ -139,14 +162,10 @@ def _bisquare(u: Floats) -> Floats:
     return np.fmax(1 - u * u, 0) ** 2
 
 
-def _reweighted_fit(fit: Fit, x: Floats, trust: Floats, known: Floats | None = None) -> Floats:
-    """The fit under `trust`; given an earlier result, just its NaNs, in place."""
-    out = np.empty(x.shape) if known is None else known
-    inside = joined(out)[fit.before : out.size - fit.after]
-    ends = np.r_[: fit.before, x.shape[1] - fit.after : x.shape[1]]
-    earlier = np.nan if known is None else known[:, ends]
-    _reweighted.refit(fit, joined(x), joined(trust), inside, everywhere=known is None)
-    if np.isnan(earlier).any():
+def _reweighted_fit(fit: Fit, x: Floats, trust: Floats, wanted: Array) -> Floats:
+    """The fit under `trust` where it is `wanted`, and NaN elsewhere."""
+    out, inside = np.empty(x.shape), slice(fit.before, x.size - fit.after)
+    _reweighted.refit(fit, joined(x), joined(out)[inside], joined(trust), joined(wanted)[inside])
+    if wanted[:, : fit.before].any() or wanted[:, x.shape[1] - fit.after :].any():
         fitted_ends(fit, x, out, omit=True, trust=trust)
-    out[:, ends] = np.where(np.isnan(earlier), out[:, ends], earlier)
-    return out
+    return np.where(wanted, out, np.nan)

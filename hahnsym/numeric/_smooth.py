@@ -178,7 +178,7 @@ def _whole_windows(fit: Fit, x: Array, out: Array, omit: bool) -> bool:
     target = target[fit.before : len(target) - fit.after]
     gaps = fit.correlate(source, target) and omit
     if gaps:
-        _reweighted.refit(fit, source, None, target)
+        _reweighted.refit(fit, source, target)
     return gaps
 
 
@@ -196,7 +196,7 @@ def fitted_ends(fit: Fit, x: Array, out: Array, *, omit: bool, trust: Array | No
             target[table, :, column] = _reweighted.solve(fit, windows, trusted[table, :, column], places)
 
 
-def _sources(times: Array, length: int, mode: str) -> Array:
+def sources(times: Array, length: int, mode: str) -> Array:
     """The sample that stands at each of `times` in the extended series; -1 where none does."""
     if mode == "nearest":
         return times.clip(0, length - 1)
@@ -209,9 +209,9 @@ def _sources(times: Array, length: int, mode: str) -> Array:
 
 
 def _extended(x: Array, times: Array, mode: str, cval: float) -> Array:
-    sources = _sources(times, x.shape[1], mode)
-    values = x.take(sources, axis=1).astype(float, copy=False)
-    values[:, sources < 0] = cval
+    index = sources(times, x.shape[1], mode)
+    values = x.take(index, axis=1).astype(float, copy=False)
+    values[:, index < 0] = cval
     return values
 
 
@@ -228,9 +228,9 @@ def _start_without_looking_ahead(
     for first in range(0, count, step):
         now = np.arange(first, min(first + step, count))[:, None]
         times = now + np.arange(after + 1 - N, after + 1)
-        sources = _sources(times, length, mode)
-        windows = np.moveaxis(x.take(sources, axis=1), 3, 1)
-        trust = (sources >= 0) & (sources <= now + future) & ~(np.isnan(windows) & omit)
+        index = sources(times, length, mode)
+        windows = np.moveaxis(x.take(index, axis=1), 3, 1)
+        trust = (index >= 0) & (index <= now + future) & ~(np.isnan(windows) & omit)
         results = _reweighted.solve(
             fit, windows.reshape(-1, N), trust.reshape(-1, N), slice(N - 1 - after, N - after)
         )

@@ -58,14 +58,19 @@ def estimates(points: Floats, weights: Floats, samples: Floats, d: int, at: Floa
         return np.vecdot(evaluation, coefficients[:, None])
 
 
-def from_moments(gram: Floats, moments: Floats, at: Floats) -> tuple[Floats, Floats]:
-    """The same fit from its normal equations, and the factor by which they magnify rounding.
+def from_moments(gram: Floats, moments: Floats, at: Floats) -> Floats:
+    """The same fit from its normal equations, and below it the factor by which they magnify rounding.
 
     They are stated in a basis that would be orthonormal if no sample had lost weight, so `gram` is at most the
     identity. Its lower triangle comes row by row, and the windows run along the last axis. `at` holds the
     basis at the time wanted.
     """
     size, count = moments.shape
+    if count * size * size > 8 * BATCH and count > 1024:  # halve the work until it fits the cache
+        halves = [
+            from_moments(gram[:, k], moments[:, k], at) for k in (slice(count // 2), slice(count // 2, None))
+        ]
+        return np.concatenate(halves, axis=1)
     inverse = np.zeros((size, size, count))  # of the Cholesky factor
     with np.errstate(all="ignore"):
         for r in range(size):
@@ -74,4 +79,4 @@ def from_moments(gram: Floats, moments: Floats, at: Floats) -> tuple[Floats, Flo
             inverse[r, r] = 1 / np.sqrt(row[r] - np.einsum("in,in->n", overlap, overlap))
             np.multiply(np.einsum("in,ijn->jn", overlap, known), -inverse[r, r], out=inverse[r, :r])
         left, right = np.einsum("ijn,j->in", inverse, at), np.einsum("ijn,jn->in", inverse, moments)
-        return np.einsum("in,in->n", left, right), np.einsum("ijn,ijn->n", inverse, inverse)
+        return np.stack([np.einsum("in,in->n", left, right), np.einsum("ijn,ijn->n", inverse, inverse)])

@@ -1,0 +1,126 @@
+import datetime
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from reference import exact_value
+
+import hahnsym as hs
+
+
+def exact_fit(times, x, bandwidth, d, s, at, deriv=0):
+    """Orfanidis (5.1.3) in rationals."""
+    out = []
+    for t, h in zip(at.tolist(), np.broadcast_to(bandwidth, len(at)).tolist(), strict=True):
+        u = [(Fraction(time) - Fraction(t)) / Fraction(h) for time in times.tolist()]
+        kept = [k for k in range(len(u)) if abs(u[k]) <= 1 and (1 - u[k] ** 2) ** s and not np.isnan(x[k])]
+        weights = [(1 - u[k] ** 2) ** s for k in kept]
+        enough = len({u[k] for k in kept}) > d
+        out.append(exact_value(times[kept].tolist(), weights, x[kept], d, t, deriv) if enough else np.nan)
+    return np.array(out)
+
+
+@pytest.mark.parametrize("origin", [0, 1.7e9])
+@pytest.mark.parametrize(("d", "s", "deriv"), [(3, 3, 0), (0, 0, 0), (1, 2, 1), (2, 0.5, 2), (6, 3, 1)])
+def test_equals_exact_least_squares(rng, origin, d, s, deriv):
+    times = origin + rng.uniform(0, 10, 90)
+    times[:15] = times[15:30]
+    x, at, bandwidth = rng.normal(size=90), origin + rng.uniform(-1, 11, 25), rng.uniform(1.5, 4, 25)
+    x[::11] = np.nan
+    result = hs.local_fit(times, x, bandwidth, d, s, at=at, deriv=deriv)
+    assert_allclose(result, exact_fit(times, x, bandwidth, d, s, at, deriv), rtol=1e-11, atol=1e-12)
+
+
+def test_results_follow_the_order_of_the_times(rng):
+    times, x = rng.uniform(0, 10, 60), rng.normal(size=60)
+    assert_allclose(hs.local_fit(times, x, 2), exact_fit(times, x, 2, 3, 3, times), atol=1e-11)
+
+
+def test_even_times_give_the_filters_of_the_chapter(rng):
+    x = rng.normal(size=50)
+    assert_allclose(hs.local_fit(range(50), x, 5, 2, 0)[5:-5], hs.smooth(x, 11, 2, 0)[5:-5], atol=1e-14)
+    assert_allclose(hs.local_fit(range(50), x, 6, 3, 1)[5:-5], hs.smooth(x, 11, 3, 1)[5:-5], atol=1e-14)
+
+
+def test_too_few_distinct_times_give_nan():
+    result = hs.local_fit([0, 0, 0, 1, 1, 9, 10, 11], [1, 2, 3, 4, 5, 6, 7, 8], 3, 2, at=[0, 5, 10, 99])
+    assert_allclose(result, [np.nan, np.nan, 7, np.nan])
+
+
+def test_bunched_times(rng):
+    times = np.concatenate([rng.uniform(0, 1e-4, 30), rng.uniform(0.5, 1, 3)])
+    x, at = rng.normal(size=33), np.array([5e-5, 0.7])
+    assert_allclose(hs.local_fit(times, x, 2, 4, at=at), exact_fit(times, x, 2, 4, 3, at), rtol=1e-10)
+
+
+def test_nanoseconds_are_not_rounded(rng):
+    steps, x = np.cumsum(rng.integers(1, 9, 40)), rng.normal(size=40)
+    expected = hs.local_fit(steps, x, 30, deriv=1)
+    assert_allclose(hs.local_fit(steps + 1_700_000_000 * 10**9, x, 30, deriv=1), expected, atol=1e-13)
+    dates = np.datetime64("2024-01-01", "ns") + steps
+    assert_allclose(hs.local_fit(dates, x, np.timedelta64(30, "ns"), deriv=1), expected * 1e9, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda dates: dates,
+        lambda dates: dates.tolist(),
+        lambda dates: dates - dates[0],
+        lambda dates: pd.DatetimeIndex(dates, tz="UTC").tz_convert("Europe/Paris"),
+        lambda dates: pd.Series(dates),
+        lambda dates: pd.PeriodIndex(dates, freq="D"),
+    ],
+)
+@pytest.mark.parametrize("width", [np.timedelta64(3, "W"), datetime.timedelta(21), pd.Timedelta("504h")])
+def test_dates_as_people_hold_them(rng, spell, width):
+    days, x = np.cumsum(rng.integers(1, 5, 40)), rng.normal(size=40)
+    result = hs.local_fit(spell(np.datetime64("2024-03-01") + days), x, width, deriv=1)
+    assert_allclose(result * 86_400, hs.local_fit(days, x, 21, deriv=1), atol=1e-13)
+
+
+def test_output_times_in_a_finer_unit():
+    dates = np.datetime64("2024-01-01") + np.arange(9)
+    noon = np.datetime64("2024-01-04T12:00:00.000")
+    assert hs.local_fit(dates, np.arange(9), np.timedelta64(4, "D"), at=noon) == pytest.approx(3.5)
+
+
+@pytest.mark.parametrize("gap", [False, True])
+def test_many_series_along_an_axis(rng, gap):
+    times, x = rng.uniform(0, 5, 40), rng.normal(size=(2, 40, 3)) + 1j
+    x[1, 4, 2] = np.nan if gap else 0
+    result = hs.local_fit(times, x, 2, at=[1, 2], axis=1)
+    assert result.shape == (2, 2, 3)
+    assert_allclose(
+        result[1, :, 2],
+        exact_fit(times, x[1, :, 2].real, 2, 3, 3, np.array([1, 2])) + 1j * result[1, :, 2].imag,
+    )
+    assert_allclose(result[0].imag, 1)
+
+
+DATES = np.datetime64("2024-01-01") + np.arange(9)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [
+        ({"times": range(8)}, "times"),
+        ({"times": [np.nan] * 9}, "times"),
+        ({"times": list("abcdefghi")}, "times"),
+        ({"times": DATES}, "bandwidth"),
+        ({"times": DATES, "bandwidth": np.timedelta64(1, "M")}, "bandwidth"),
+        ({"times": DATES, "bandwidth": np.timedelta64(4, "D"), "at": [1.0]}, "at"),
+        ({"times": np.full(9, "NaT", "datetime64[D]")}, "times"),
+        ({"bandwidth": 0}, "bandwidth"),
+        ({"bandwidth": [1, 2]}, "bandwidth"),
+        ({"bandwidth": np.timedelta64(4, "D")}, "bandwidth"),
+        ({"at": [[1.0]]}, "at"),
+        ({"at": DATES}, "at"),
+        ({"s": np.inf}, "s"),
+    ],
+)
+def test_bad_input_is_named(arguments, name):
+    with pytest.raises((ValueError, TypeError), match=f"^{name} must"):
+        hs.local_fit(**{"times": range(9), "x": np.ones(9), "bandwidth": 4} | arguments)
