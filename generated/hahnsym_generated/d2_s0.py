@@ -22,7 +22,8 @@ def central(M: float) -> NDArray[np.float64]:
         b_0(n) = 3 (3M^2 + 3M - 1 - 5n^2) w(n)/((2M - 1)(2M + 1)(2M + 3))
     """
     M, n = _window(M)
-    scale = 3 / ((2 * M - 1) * (2 * M + 3))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 3 / ((2 * M - 1) * (2 * M + 3))
     c0 = M * (3 * M + 3) - 1
     c2 = -5
     n2 = n * n

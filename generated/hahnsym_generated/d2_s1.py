@@ -22,7 +22,8 @@ def central(M: float) -> NDArray[np.float64]:
         b_0(n) = 15 (3M^2 + 6M - 2 - 7n^2) w(n)/(2 (M + 1)(2M - 1)(2M + 1)(2M + 3)(2M + 5))
     """
     M, n = _window(M)
-    scale = 5 / (2 * (2 * M - 1) * (2 * M + 5))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 5 / (2 * (2 * M - 1) * (2 * M + 5))
     c0 = M * (3 * M + 6) - 2
     c2 = -7
     n2 = n * n

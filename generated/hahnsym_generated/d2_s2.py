@@ -22,7 +22,8 @@ def central(M: float) -> NDArray[np.float64]:
         b_0(n) = 105 (M^2 + 3M - 1 - 3n^2) w(n)/(2 (M + 1)(M + 2)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7))
     """
     M, n = _window(M)
-    scale = 7 / ((2 * M - 1) * (2 * M + 7))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 7 / ((2 * M - 1) * (2 * M + 7))
     c0 = M * (M + 3) - 1
     c2 = -3
     n2 = n * n

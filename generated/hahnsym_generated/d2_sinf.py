@@ -22,7 +22,8 @@ def central(M: float) -> NDArray[np.float64]:
         b_0(n) = (3M - 1 - 2n^2) w(n)/(2M - 1)
     """
     M, n = _window(M)
-    scale = 1 / (2 * M - 1)  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 1 / (2 * M - 1)
     c0 = 3 * M - 1
     c2 = -2
     n2 = n * n

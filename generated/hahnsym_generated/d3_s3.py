@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 315 (3M^2 + 12M - 4 - 11n^2) w(n)/(8 (M + 1)(M + 2)(M + 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)
-        (2M + 7)(2M + 9))
+        b_0(n) = 315 (3M^2 + 12M - 4 - 11n^2) w(n)
+        /(8 (M + 1)(M + 2)(M + 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9))
     """
     M, n = _window(M)
-    scale = 9 / (4 * (2 * M - 1) * (2 * M + 9))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 9 / (4 * (2 * M - 1) * (2 * M + 9))
     c0 = M * (3 * M + 12) - 4
     c2 = -11
     n2 = n * n

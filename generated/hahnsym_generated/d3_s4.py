@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 693 (3M^2 + 15M - 5 - 13n^2) w(n)/(8 (M + 1)(M + 2)(M + 3)(M + 4)(2M - 1)(2M + 1)(2M + 3)
-        (2M + 5)(2M + 7)(2M + 9)(2M + 11))
+        b_0(n) = 693 (3M^2 + 15M - 5 - 13n^2) w(n)
+        /(8 (M + 1)(M + 2)(M + 3)(M + 4)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11))
     """
     M, n = _window(M)
-    scale = 11 / (5 * (2 * M - 1) * (2 * M + 11))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 11 / (5 * (2 * M - 1) * (2 * M + 11))
     c0 = M * (3 * M + 15) - 5
     c2 = -13
     n2 = n * n

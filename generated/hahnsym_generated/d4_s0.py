@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 15 (15M^4 + 30M^3 - 35M^2 - 50M + 12 - 35 (2M^2 + 2M - 3) n^2 + 63n^4) w(n)/(4 (2M - 3)
-        (2M - 1)(2M + 1)(2M + 3)(2M + 5))
+        b_0(n) = 15 (15M^4 + 30M^3 - 35M^2 - 50M + 12 - 35 (2M^2 + 2M - 3) n^2 + 63n^4) w(n)
+        /(4 (2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5))
     """
     M, n = _window(M)
-    scale = 15 / (4 * (2 * M - 3) * (2 * M - 1) * (2 * M + 3) * (2 * M + 5))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 15 / (4 * (2 * M - 3) * (2 * M - 1) * (2 * M + 3) * (2 * M + 5))
     c0 = M * (M * (M * (15 * M + 30) - 35) - 50) + 12
     c2 = M * (-70 * M - 70) + 105
     c4 = 63

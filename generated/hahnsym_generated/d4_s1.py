@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 105 (5M^4 + 20M^3 - 5M^2 - 50M + 12 - 15 (2M^2 + 4M - 5) n^2 + 33n^4) w(n)/(4 (M + 1)
-        (2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7))
+        b_0(n) = 105 (5M^4 + 20M^3 - 5M^2 - 50M + 12 - 15 (2M^2 + 4M - 5) n^2 + 33n^4) w(n)
+        /(4 (M + 1)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7))
     """
     M, n = _window(M)
-    scale = 35 / (4 * (2 * M - 3) * (2 * M - 1) * (2 * M + 5) * (2 * M + 7))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 35 / (4 * (2 * M - 3) * (2 * M - 1) * (2 * M + 5) * (2 * M + 7))
     c0 = M * (M * (M * (5 * M + 20) - 5) - 50) + 12
     c2 = M * (-30 * M - 60) + 75
     c4 = 33

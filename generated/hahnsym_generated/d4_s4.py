@@ -19,11 +19,13 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 45045 (M^4 + 10M^3 + 15M^2 - 50M + 12 - 5 (2M^2 + 10M - 11) n^2 + 17n^4) w(n)/(32 (M + 1)
-        (M + 2)(M + 3)(M + 4)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11)(2M + 13))
+        b_0(n) = 45045 (M^4 + 10M^3 + 15M^2 - 50M + 12 - 5 (2M^2 + 10M - 11) n^2 + 17n^4) w(n)
+        /(32 (M + 1)(M + 2)(M + 3)(M + 4)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11)
+        (2M + 13))
     """
     M, n = _window(M)
-    scale = 143 / (4 * (2 * M - 3) * (2 * M - 1) * (2 * M + 11) * (2 * M + 13))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 143 / (4 * (2 * M - 3) * (2 * M - 1) * (2 * M + 11) * (2 * M + 13))
     c0 = M * (M * (M * (M + 10) + 15) - 50) + 12
     c2 = M * (-10 * M - 50) + 55
     c4 = 17

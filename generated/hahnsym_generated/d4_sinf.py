@@ -22,7 +22,8 @@ def central(M: float) -> NDArray[np.float64]:
         b_0(n) = (15M^2 - 25M + 6 - 20 (M - 1) n^2 + 4n^4) w(n)/(2 (2M - 3)(2M - 1))
     """
     M, n = _window(M)
-    scale = 1 / (2 * (2 * M - 3) * (2 * M - 1))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 1 / (2 * (2 * M - 3) * (2 * M - 1))
     c0 = M * (15 * M - 25) + 6
     c2 = 20 - 20 * M
     c4 = 4

@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 315 (15M^4 + 90M^3 + 35M^2 - 300M + 72 - 55 (2M^2 + 6M - 7) n^2 + 143n^4) w(n)/(16 (M + 1)
-        (M + 2)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9))
+        b_0(n) = 315 (15M^4 + 90M^3 + 35M^2 - 300M + 72 - 55 (2M^2 + 6M - 7) n^2 + 143n^4) w(n)
+        /(16 (M + 1)(M + 2)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9))
     """
     M, n = _window(M)
-    scale = 21 / (8 * (2 * M - 3) * (2 * M - 1) * (2 * M + 7) * (2 * M + 9))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 21 / (8 * (2 * M - 3) * (2 * M - 1) * (2 * M + 7) * (2 * M + 9))
     c0 = M * (M * (M * (15 * M + 90) + 35) - 300) + 72
     c2 = M * (-110 * M - 330) + 385
     c4 = 143

@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 3465 (3M^4 + 24M^3 + 23M^2 - 100M + 24 - 13 (2M^2 + 8M - 9) n^2 + 39n^4) w(n)/(16 (M + 1)
-        (M + 2)(M + 3)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11))
+        b_0(n) = 3465 (3M^4 + 24M^3 + 23M^2 - 100M + 24 - 13 (2M^2 + 8M - 9) n^2 + 39n^4) w(n)
+        /(16 (M + 1)(M + 2)(M + 3)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11))
     """
     M, n = _window(M)
-    scale = 99 / (8 * (2 * M - 3) * (2 * M - 1) * (2 * M + 9) * (2 * M + 11))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 99 / (8 * (2 * M - 3) * (2 * M - 1) * (2 * M + 9) * (2 * M + 11))
     c0 = M * (M * (M * (3 * M + 24) + 23) - 100) + 24
     c2 = M * (-26 * M - 104) + 117
     c4 = 39

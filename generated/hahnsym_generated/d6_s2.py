@@ -19,12 +19,13 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 3465 (7M^6 + 63M^5 + 56M^4 - 609M^3 - 609M^2 + 1764M - 360 - 91
-        (M^4 + 6M^3 - 4M^2 - 39M + 29) n^2 + 91 (3M^2 + 9M - 20) n^4 - 221n^6) w(n)/(16 (M + 1)(M + 2)
-        (2M - 5)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11))
+        b_0(n) = 3465 (7M^6 + 63M^5 + 56M^4 - 609M^3 - 609M^2 + 1764M - 360
+        - 91 (M^4 + 6M^3 - 4M^2 - 39M + 29) n^2 + 91 (3M^2 + 9M - 20) n^4 - 221n^6) w(n)
+        /(16 (M + 1)(M + 2)(2M - 5)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9)(2M + 11))
     """
     M, n = _window(M)
-    scale = 231 / (8 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1) * (2 * M + 7) * (2 * M + 9) * (2 * M + 11))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 231 / (8 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1) * (2 * M + 7) * (2 * M + 9) * (2 * M + 11))
     c0 = M * (M * (M * (M * (M * (7 * M + 63) + 56) - 609) - 609) + 1764) - 360
     c2 = M * (M * (M * (-91 * M - 546) + 364) + 3549) - 2639
     c4 = M * (273 * M + 819) - 1820

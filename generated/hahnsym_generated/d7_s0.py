@@ -19,12 +19,13 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 35 (35M^6 + 105M^5 - 280M^4 - 735M^3 + 497M^2 + 882M - 180 - 21
-        (15M^4 + 30M^3 - 90M^2 - 105M + 101) n^2 + 231 (3M^2 + 3M - 10) n^4 - 429n^6) w(n)/(4 (2M - 5)
-        (2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7))
+        b_0(n) = 35 (35M^6 + 105M^5 - 280M^4 - 735M^3 + 497M^2 + 882M - 180
+        - 21 (15M^4 + 30M^3 - 90M^2 - 105M + 101) n^2 + 231 (3M^2 + 3M - 10) n^4 - 429n^6) w(n)
+        /(4 (2M - 5)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7))
     """
     M, n = _window(M)
-    scale = 35 / (4 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1) * (2 * M + 3) * (2 * M + 5) * (2 * M + 7))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 35 / (4 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1) * (2 * M + 3) * (2 * M + 5) * (2 * M + 7))
     c0 = M * (M * (M * (M * (M * (35 * M + 105) - 280) - 735) + 497) + 882) - 180
     c2 = M * (M * (M * (-315 * M - 630) + 1890) + 2205) - 2121
     c4 = M * (693 * M + 693) - 2310

@@ -19,12 +19,13 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = 315 (35M^6 + 210M^5 - 105M^4 - 1820M^3 - 336M^2 + 3528M - 720 - 385 (M - 2)(M + 4)
-        (M^2 + 2M - 2) n^2 + 1001 (M^2 + 2M - 5) n^4 - 715n^6) w(n)/(16 (M + 1)(2M - 5)(2M - 3)(2M - 1)
-        (2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9))
+        b_0(n) = 315 (35M^6 + 210M^5 - 105M^4 - 1820M^3 - 336M^2 + 3528M - 720
+        - 385 (M - 2)(M + 4)(M^2 + 2M - 2) n^2 + 1001 (M^2 + 2M - 5) n^4 - 715n^6) w(n)
+        /(16 (M + 1)(2M - 5)(2M - 3)(2M - 1)(2M + 1)(2M + 3)(2M + 5)(2M + 7)(2M + 9))
     """
     M, n = _window(M)
-    scale = 105 / (16 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1) * (2 * M + 5) * (2 * M + 7) * (2 * M + 9))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 105 / (16 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1) * (2 * M + 5) * (2 * M + 7) * (2 * M + 9))
     c0 = M * (M * (M * (M * (M * (35 * M + 210) - 105) - 1820) - 336) + 3528) - 720
     c2 = -385 * (M - 2) * (M + 4) * (M * (M + 2) - 2)
     c4 = M * (1001 * M + 2002) - 5005

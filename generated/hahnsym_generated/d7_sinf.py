@@ -19,11 +19,12 @@ __all__ = ["central", "smooth", "weights"]
 def central(M: float) -> NDArray[np.float64]:
     """The weights for the centre of the window.
 
-        b_0(n) = (105M^3 - 420M^2 + 441M - 90 - 14 (15M^2 - 45M + 28) n^2 + 28 (3M - 5) n^4 - 8n^6) w(n)/(6
-        (2M - 5)(2M - 3)(2M - 1))
+        b_0(n) = (105M^3 - 420M^2 + 441M - 90 - 14 (15M^2 - 45M + 28) n^2 + 28 (3M - 5) n^4 - 8n^6) w(n)
+        /(6 (2M - 5)(2M - 3)(2M - 1))
     """
     M, n = _window(M)
-    scale = 1 / (6 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1))  # the constant, times D_0
+    # _weight is w(n) / D_0, so the scale is the constant times D_0.
+    scale = 1 / (6 * (2 * M - 5) * (2 * M - 3) * (2 * M - 1))
     c0 = M * (M * (105 * M - 420) + 441) - 90
     c2 = M * (630 - 210 * M) - 392
     c4 = 84 * M - 140

@@ -19,8 +19,8 @@ def _coupling(r: int, M: Any, s: Any) -> Any:
     if s == math.inf:
         return -r * (r - 2 * M - 1) / 4
     return (
-        -r * (r - 2 * M - 1) * (r + 2 * s) * (2 * M + r + 2 * s + 1) / (4 * (2 * r + 2 * s - 1)
-        * (2 * r + 2 * s + 1))
+        -r * (r - 2 * M - 1) * (r + 2 * s) * (2 * M + r + 2 * s + 1)
+        / (4 * (2 * r + 2 * s - 1) * (2 * r + 2 * s + 1))
     )
 
 

@@ -26,7 +26,6 @@ MAX_SMOOTHNESS = 10_000
 #: Up to this degree the central filter is written out. Above it the terms cancel too much, and the
 #: recurrence too loses digits in the shortest windows, which the form then refuses.
 _WRITTEN_OUT = 12
-_HIGH_DEGREE_TOLERANCE = 1e-10
 
 #: Up to this whole s the weight is a product of s factors, with no risk of overflow.
 _POLYNOMIAL_WEIGHT = 8
@@ -55,19 +54,19 @@ class Form:
         """The name of its module: d3_s3, d4_sinf or d2_s5over2."""
         return f"d{self.d}_s{self.s}".replace("/", "over")
 
-    @property
-    def tolerance(self) -> float:
-        return _checks.TOLERANCE if self.d <= _WRITTEN_OUT else _HIGH_DEGREE_TOLERANCE
-
     def source(self, *, checked: bool = True) -> str:
         """The text of its module."""
         family = Hahn(self.s)
         steps = [family.recurrence(r) for r in range(self.d + 1)]
-        text_from = partial(
-            _text,
+        least = self.d + 1 if self.d <= _WRITTEN_OUT else _arguments.shortest_stable_window(self.d)
+        text = fill(
+            "form",
             d=self.d,
             s=self.s,
-            tolerance=f"{self.tolerance:.0e}",
+            tolerance=f"{_checks.TOLERANCE:.0e}",
+            least_window=least,
+            least_M=f"{(least - 1) / 2:g}",
+            most_M=f"{_arguments.MAX_WINDOW // 2:_}",
             weight_formula=formula("w(n)", tidy(family.weight(n)), 1),
             central=_central(family, self.d),
             weight=_weight(family, expression("s", self.s, infinite=True)),
@@ -75,30 +74,10 @@ class Form:
             ratios=_items([code(sympy.factor(steps[r + 1][2] / steps[r][0])) for r in range(self.d)]),
             polynomials_from_steps=polynomials_from_steps(),
         )
-        least = self.d + 1 if self.d <= _WRITTEN_OUT else self._shortest_window(text_from(self.d + 1))
-        text = text_from(least)
         if checked:
             with np.errstate(all="ignore"):
-                _checks.require(self.name, self._error(text, least), self.tolerance)
+                _checks.require(self.name, self._error(text, least), _checks.TOLERANCE)
         return text
-
-    def _shortest_window(self, text: str) -> int:
-        """The first N from which the code has a tenfold margin three times running.
-
-        The code is measured with elementwise sums, since BLAS rounds differently from machine to machine.
-        """
-        module = load(text)
-
-        def weights(M: float, t: float, deriv: int) -> Any:
-            terms = module._evaluation(M, t, deriv)[:, None] * module._projection(*module._window(M))
-            return np.array([math.fsum(column) for column in terms.T])
-
-        N, run = self.d, 0
-        while run < 3 and N < 4 * self.d:
-            N += 1
-            error = _checks.error(partial(weights, (N - 1) / 2), N, self.d, self.s)
-            run = run + 1 if error <= self.tolerance / 10 else 0
-        return N - 2
 
     def _error(self, text: str, least: int) -> float:
         """The worst error of the code: in the shortest windows, in ordinary ones and at M = 10^6."""
@@ -112,11 +91,6 @@ class Form:
             errors.append(_checks.error(lambda t, deriv, b=central: b, N, d, s, central=True))  # type: ignore[misc]
             errors.append(_checks.error(partial(module.weights, (N - 1) / 2), N, d, s))
         return max(errors)
-
-
-def _text(least_window: int, **fields: object) -> str:
-    least_M, most_M = f"{(least_window - 1) / 2:g}", f"{_arguments.MAX_WINDOW // 2:_}"
-    return fill("form", least_window=least_window, least_M=least_M, most_M=most_M, **fields)
 
 
 def _items(items: list[str]) -> str:
@@ -142,7 +116,8 @@ def _central(family: Family, d: int) -> str:
     for k in range(d - d % 2 - 2, -1, -2):
         nested = f"c{k} + n2 * {nested if nested.isalnum() else f'({nested})'}"
     lines += [
-        statement("scale =", constant) + "  # the constant, times D_0",
+        "    # _weight is w(n) / D_0, so the scale is the constant times D_0.",
+        statement("scale =", constant),
         *(statement(f"c{k} =", horner(polynomial.coeff(n, k))) for k in range(0, d + 1, 2)),
         "    n2 = n * n",
         statement("return", f"scale * _weight(M, n) * ({nested})"),

@@ -79,7 +79,7 @@ def regenerate(add: Iterable[tuple[Any, Any]] = ()) -> list[Path]:
 
 
 def write_form(d: Any, s: Any, out: str | os.PathLike[str]) -> Path:
-    """Write the form of degree `d` and smoothness `s` to the folder `out`, as one file that needs NumPy alone."""
+    """Write the form of degree `d` and smoothness `s` to the folder `out`. It needs NumPy alone."""
     form, folder = Form.of(d, s), Path(out).expanduser()
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"out must be a folder, and {folder} is a file")

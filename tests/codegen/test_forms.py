@@ -1,0 +1,77 @@
+import ast
+import importlib
+import math
+import runpy
+import sys
+from fractions import Fraction
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from reference import exact_filter, exact_smooth, relative_error, weight
+
+import hahnsym_generated
+from hahnsym import codegen
+from hahnsym_generated import FORMS, general
+
+SHIPPED = [(d, s) for s in (0, 1, 2, 3, 4, math.inf) for d in range(8)]
+
+
+def shipped(d, s):
+    return importlib.import_module(f"hahnsym_generated.{FORMS[d, s]}")
+
+
+def assert_exact(form, d, s, windows):
+    for N in windows:
+        M = (N - 1) / 2
+        assert relative_error(form.central(M), exact_filter(N, d, s)) < 1e-11
+        times = [-M, 0.25, M - 1]
+        for deriv in {0, min(2, d)}:
+            for t, row in zip(times, form.weights(M, times, deriv), strict=True):
+                assert relative_error(row, exact_filter(N, d, s, t, deriv)) < 1e-11
+
+
+@pytest.mark.parametrize(("d", "s"), SHIPPED)
+def test_shipped_forms_equal_exact_least_squares(d, s):
+    assert_exact(shipped(d, s), d, s, [d + 1, d + 2, 25])
+
+
+@pytest.mark.parametrize(
+    ("d", "s"), [(9, 7), (12, 0), (12, math.inf), (5, Fraction(5, 2)), (4, 300), (14, 1)]
+)
+def test_new_forms_equal_exact_least_squares(tmp_path, d, s):
+    form = SimpleNamespace(**runpy.run_path(codegen.write_form(d, s, tmp_path)))
+    assert_exact(form, d, s, [d + 1 if d <= 12 else 2 * d, 41])
+    with pytest.raises(ValueError, match="M must"):
+        form.central((d - 1) / 2 if d <= 12 else d - 1)
+
+
+@pytest.mark.parametrize("s", [0, 4, math.inf])
+@pytest.mark.parametrize("M", [np.int32(10**6), np.int8(100)])
+def test_nothing_overflows(s, M):
+    b, u = shipped(7, s).central(M), np.linspace(-1, 1, 2 * int(M) + 1)
+    assert_allclose([math.fsum(b * u**k) for k in (0, 2, 6)], [1, 0, 0], atol=1e-12)
+
+
+@pytest.mark.parametrize(("M", "deriv"), [(6, 0), (2.5, 1)])
+def test_a_form_smooths_along_the_last_axis(rng, M, deriv):
+    x = rng.integers(0, 200, (2, 20), dtype=np.uint8)
+    expected = [exact_smooth(row, int(2 * M + 1), 3, 3, deriv) for row in x]
+    assert_allclose(shipped(3, 3).smooth(x, M, deriv), expected, atol=1e-11)
+
+
+@pytest.mark.parametrize("s", [0, 0.3, 12, math.inf])
+def test_the_general_functions(s):
+    exact = weight(30, s)
+    assert relative_error(general.weight(14.5, s), [w / sum(exact) for w in exact]) < 1e-15
+    assert relative_error(general.weights(9, 14.5, s, 3, 1), exact_filter(30, 9, s, 3, 1)) < 1e-13
+
+
+def test_generated_code_imports_numpy_alone():
+    for path in Path(hahnsym_generated.__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
+                name = getattr(node, "module", None) or node.names[0].name
+                assert name.partition(".")[0] in {"numpy", *sys.stdlib_module_names}, path
