@@ -8,11 +8,11 @@ from typing import NoReturn
 
 from hahnsym import __version__
 
-from . import _coeffs, _derive, _generate
+from . import _coeffs, _derive, _generate, _verify
 
 __all__ = ["main"]
 
-_COMMANDS = (_derive, _generate, _coeffs)
+_COMMANDS = (_derive, _verify, _generate, _coeffs)
 
 
 class _Parser(argparse.ArgumentParser):

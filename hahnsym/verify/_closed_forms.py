@@ -1,0 +1,60 @@
+"""An exact value as a SymPy expression, arranged as `hahnsym derive` would print it."""
+
+from collections.abc import Sequence
+
+import sympy
+from flint import fmpq, fmpq_mpoly
+from sympy import Expr
+
+from hahnsym.symbolic._factorials import factorial, tidy
+from hahnsym.symbolic._ring import Factored, Ring, product
+
+from ._functions import irreducible
+from ._terms import Atom, Beyond, Form, Ratio, Value, terms
+
+#: The symbols in which a polynomial is collected.
+VARIABLES = ("n", "m", "t", "x", "k")
+
+
+def to_sympy(x: Value, names: Sequence[str]) -> Expr:
+    """`x`, whose variables have `names`."""
+    if not isinstance(x, Form):
+        return _rational(x)
+    parts = []
+    for powers, ratio in terms(x).items():
+        factors = [_atom(each, names) ** _rational(exponent) for each, exponent in powers]
+        parts.append(tidy(product([_ratio(ratio, names), sympy.powsimp(sympy.Mul(*factors))])))
+    return sympy.Add(*parts)
+
+
+def _rational(x: fmpq) -> Expr:
+    return sympy.Rational(int(x.p), int(x.q))
+
+
+def _atom(each: Atom, names: Sequence[str]) -> Expr:
+    if each.kind == "q":
+        raise Beyond("it has no closed form")
+    first, *others = (to_sympy(part, names) for part in each.parts)
+    if each.kind == "gamma":
+        return factorial(sympy.expand(first - 1))
+    return (-1) ** sympy.expand(first) if each.kind == "sign" else first ** others[0]
+
+
+def _ratio(ratio: Ratio, names: Sequence[str]) -> Expr:
+    """Factored, except that the longest factor in n, t and the like is collected in them."""
+    symbols = [sympy.Symbol(name) for name in names]
+    ring, collect = Ring(*symbols), [x for x in symbols if x.name in VARIABLES]
+    places = [symbols.index(x) for x in ring.generators] or [0]
+
+    def moved(p: fmpq_mpoly) -> Factored:
+        return Factored(
+            ring, {}, ring.context.from_dict({tuple(e[i] for i in places): c for e, c in p.terms()})
+        )
+
+    scale, factors = irreducible(ratio)
+    varying = [f for f in factors if f[1] == 1 and any(f[0].degrees()[symbols.index(x)] for x in collect)]
+    longest = max(varying, key=lambda factor: len(factor[0]), default=None)
+    result = ring(_rational(scale))
+    for factor in factors:
+        result *= moved(factor[0]) if factor is longest else moved(factor[0]).factor() ** factor[1]
+    return result.to_sympy(collect)

@@ -1,0 +1,164 @@
+"""What went wrong in a refuted equation, and what its right side should have been."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy
+from flint import fmpq
+
+from hahnsym.symbolic import render
+from hahnsym.symbolic._ring import product
+
+from ._closed_forms import VARIABLES, to_sympy
+from ._decide import Judge, Mismatch
+from ._domain import Point
+from ._terms import (
+    Beyond,
+    Undefined,
+    Value,
+    atoms,
+    coefficients,
+    from_polynomial,
+    size,
+    term,
+    terms,
+    variables,
+)
+from ._tree import Node
+
+#: The most work for one remark, the most monomials in a closed form, and the longest factor worth naming.
+_FUEL, _LARGEST, _SHORT = 400_000, 3000, 48
+_SPECIAL = {"s": (0, 1, 2, 3), "t": (0,), "n": (0,), "d": (0,), "r": (0,)}
+
+
+class Comparison:
+    """Both sides in closed form: for all values if possible, or else for the degrees of the counterexample."""
+
+    def __init__(self, judge: Judge, mismatch: Mismatch, swapped: bool) -> None:
+        self.judge, self.names = judge, judge.problem.names
+        self.side = "the left side" if swapped else "the right side"
+        for stage in judge.stages()[:3]:
+            self.case: Point = {i: mismatch.point[i] for i in stage}
+            with suppress(Beyond, Undefined), judge.evaluator.limited(_FUEL):
+                sides = judge.sides(self.case)
+                if not any(each.kind == "q" for side in sides for each in atoms(side)):
+                    self.true, self.claimed = reversed(sides) if swapped else sides
+                    return
+        raise Beyond("the sides have no closed form")
+
+    @property
+    def condition(self) -> str:
+        """Such as "d = 2", if the closed forms are for that case only."""
+        return ", ".join(f"{self.names[i]} = {x}" for i, x in self.case.items())
+
+    @functools.cached_property
+    def _weight(self) -> tuple[Value, str] | None:
+        """The weight that the claim holds as a factor, and its argument."""
+        problem = self.judge.problem
+        nodes: Iterator[Node] = (problem.left + problem.right).walk()
+        for node in (n for n in nodes if n.op == "w" and n.args[0].op == "symbol"):
+            if node.symbols().keys() <= set(self.names):
+                with suppress(Beyond, Undefined):
+                    values, domain = problem.values(self.case), self.judge.domain.pinned(self.case)
+                    weight = self.judge.evaluator(node, values, domain)
+                    if variables(weight) and self._collected(self.true / weight):
+                        return weight, node.args[0].value
+        return None
+
+    def closed_form(self, weight: str | None) -> tuple[str, str] | None:
+        """The true side as text and as LaTeX. `weight` is the name of the w(n) to take out of it, if any."""
+        true, factors = self.true, []
+        if weight and self._weight:
+            true, factors = true / self._weight[0], [sympy.Function(weight)(sympy.Symbol(self._weight[1]))]
+        if size(true) > _LARGEST:
+            return None
+        e = product([to_sympy(true, self.names), *factors])
+        return render(e), render(e, "latex")
+
+    def remarks(self) -> list[str]:
+        found = []
+        for remark in (self._factor, self._terms):
+            with suppress(Beyond, Undefined):
+                if text := remark():
+                    found.append(f"for {self.condition}, {text}" if self.case else text)
+                    break
+        return [*found, *self._special_cases()]
+
+    def _ratio(self, claimed: Value, true: Value) -> str | None:
+        """How `claimed` is out, if by a short factor."""
+        ratio = self.judge.normal(claimed / true, self.case)
+        if ratio == -1:
+            return "has the wrong sign"
+        if ratio == 0 or len(terms(ratio)) > 1 or size(ratio) > 200:
+            return None
+        large, small = (render(to_sympy(x, self.names)) for x in (ratio, 1 / ratio))
+        text, way = (small, "small") if "/" in large and "/" not in small else (large, "large")
+        if len(text) > _SHORT:
+            return None
+        text = f"({text})" if " " in text and not text.startswith("(") and "(" not in text else text
+        return f"is {text} times too {way}"
+
+    def _factor(self) -> str | None:
+        if self._weight and self.claimed * self._weight[0] == self.true:
+            return f"{self.side} lacks the factor w({self._weight[1]})"
+        if self._weight and self.claimed == self.true * self._weight[0]:
+            return f"{self.side} has the factor w({self._weight[1]}) once too often"
+        ratio = self.claimed / self.true
+        varies = any(self.names[i] in VARIABLES for i in variables(ratio))
+        if not varies and (text := self._ratio(self.claimed, self.true)):
+            return f"{self.side} {text}"
+        return None
+
+    def _collected(self, x: Value) -> dict[str, Value]:
+        """The coefficients of `x` as a polynomial in n, t and the like, by monomial."""
+        indices, found = [i for i, name in enumerate(self.names) if name in VARIABLES], {}
+        for powers, (above, below) in terms(x).items():
+            scale, parts = term(powers) / from_polynomial(below), {"": above}
+            if variables(scale) & set(indices):
+                raise Beyond("it is no polynomial")
+            for i in indices:
+                labels = [
+                    "",
+                    f" {self.names[i]}",
+                    *(f" {self.names[i]}^{k}" for k in range(2, 1 + above.degrees()[i])),
+                ]
+                parts = {
+                    key + label: c
+                    for key, p in parts.items()
+                    for label, c in zip(labels, coefficients(p, i), strict=False)
+                    if c
+                }
+            for key, c in parts.items():
+                found[key.strip()] = found.get(key.strip(), 0) + from_polynomial(c) * scale
+        return found
+
+    def _terms(self) -> str | None:
+        weight = self._weight[0] if self._weight else 1
+        true, claimed = (self._collected(x / weight) for x in (self.true, self.claimed))
+        keys = list({**true, **claimed})
+        wrong = [
+            key for key in keys if self.judge.normal(true.get(key, 0) - claimed.get(key, 0), self.case) != 0
+        ]
+        if not 0 < len(wrong) < min(len(keys), 4):
+            return None
+        if len(wrong) > 1:
+            return f"only the terms in {' and '.join(key or '1' for key in wrong)} differ"
+        (key,) = wrong
+        text = f"only the {f'term in {key}' if key else 'constant term'} differs"
+        if key not in true or key not in claimed:
+            return f"{text}: it {'is missing' if key in true else 'should not be there'}"
+        ratio = self._ratio(claimed[key], true[key])
+        return (
+            f"{text}: its sign" if ratio == "has the wrong sign" else f"{text}: it {ratio}" if ratio else text
+        )
+
+    def _special_cases(self) -> Iterator[str]:
+        for i, name in enumerate(self.names):
+            for value in _SPECIAL.get(name, ()) if not self.case else ():
+                case = {i: fmpq(value)}
+                with suppress(Beyond, Undefined), self.judge.evaluator.limited(_FUEL):
+                    if not self.judge.domain.pinned(case).is_empty and self.judge.holds(case):
+                        yield f"true when {name} = {value}"

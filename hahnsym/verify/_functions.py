@@ -1,0 +1,244 @@
+"""Factorials, binomials and powers of exact values, each rewritten only where the domain allows it."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from flint import arb, ctx, fmpq, fmpq_mpoly, fmpz
+
+from ._domain import CONSTANT, Domain, linear
+from ._terms import (
+    Atom,
+    Beyond,
+    Form,
+    Ratio,
+    TooLarge,
+    Undefined,
+    Value,
+    atom,
+    atoms,
+    from_polynomial,
+    reciprocal,
+    rewritten,
+    terms,
+    variable,
+)
+
+#: The most factors in a product of numbers and in one of symbols, and the most bits in a power of a number.
+MAX_FACTORS, MAX_SYMBOLIC_FACTORS, MAX_BITS = 100_000, 1000, 4_000_000
+#: Factorials whose arguments lie this far apart are compared only if they have to be: (s + 1000)! is short.
+_BLOCK = 64
+
+PI = atom("gamma", fmpq(1, 2), exponent=2)
+
+
+def as_integer(x: Value) -> int | None:
+    return None if isinstance(x, Form) or fmpq(x).q != 1 else int(x)
+
+
+def multiplied(factors: Sequence[Value]) -> Value:
+    """The product, taken in halves so that the operands stay of like size."""
+    if len(factors) < 2:
+        return factors[0] if factors else fmpq(1)
+    return multiplied(factors[: len(factors) // 2]) * multiplied(factors[len(factors) // 2 :])
+
+
+def _written_out(x: Value, count: int) -> Value:
+    """x (x + 1) ... (x + count - 1), continued to a negative count."""
+    if abs(count) > (MAX_SYMBOLIC_FACTORS if isinstance(x, Form) else MAX_FACTORS):
+        raise TooLarge(
+            f"it has a product of {abs(count):,} factors" if abs(count) < 1e15 else "it is too large"
+        )
+    if count < 0:
+        return reciprocal(_written_out(x + count, -count))
+    if (start := as_integer(x)) is not None:
+        return fmpq(fmpz(start).rising(count))
+    return multiplied([x + j for j in range(count)])
+
+
+def _is_pole(x: Value) -> bool:
+    return as_integer(x) is not None and x <= 0
+
+
+def gamma(x: Value) -> Value:
+    if _is_pole(x):
+        raise Undefined("it takes the factorial of a negative integer")
+    if (whole := as_integer(x)) is not None:
+        return _written_out(fmpq(1), whole - 1)
+    shift = _offset(x)
+    if isinstance(x, Form):
+        shift = (shift + _BLOCK // 2) % _BLOCK - _BLOCK // 2
+    return _shifted_gamma(x, shift)
+
+
+def _offset(x: Value) -> int:
+    """The shift that takes the constant of `x` into (0, 1]."""
+    return int(linear(x).get(CONSTANT, fmpq(0)).ceil()) - 1
+
+
+def _shifted_gamma(x: Value, shift: int) -> Value:
+    return atom("gamma", x - shift) * _written_out(x - shift, shift)
+
+
+def _over_gamma(x: Value) -> Value:
+    return fmpq(0) if _is_pole(x) else reciprocal(gamma(x))
+
+
+def rising(x: Value, k: Value, domain: Domain) -> Value:
+    """x (x + 1) ... (x + k - 1), as a quotient of factorials whose upper one has no pole in the domain.
+
+    If x holds a real symbol, such poles are isolated, and a product of k factors is continuous across them.
+    """
+    if (count := as_integer(k)) is not None:
+        return _written_out(x, count)
+    whole = domain.is_integer(k)
+    upwards, downwards = domain.is_positive(x + k), whole and domain.is_positive(1 - x)
+    if whole and not (upwards or downwards):
+        upwards, downwards = domain.real_slope(x) > 0, domain.real_slope(x) < 0
+    if upwards or not (isinstance(x, Form) or isinstance(k, Form)):
+        return gamma(x + k) * _over_gamma(x)
+    if downwards:
+        return _sign(k, domain) * gamma(1 - x) * _over_gamma(1 - x - k)
+    raise Beyond("the factors of a product change sign in the domain")
+
+
+def falling(x: Value, k: Value, domain: Domain) -> Value:
+    return rising(x - k + 1, k, domain)
+
+
+def binomial(top: Value, bottom: Value, domain: Domain) -> Value:
+    """For an integer `bottom`, a polynomial in `top`, or 0 if `bottom` is negative."""
+    if (count := as_integer(bottom)) is not None:
+        if (whole := as_integer(top)) is not None and whole >= 0:
+            count = min(count, whole - count)
+        return _written_out(top - count + 1, count) / gamma(fmpq(count + 1)) if count >= 0 else fmpq(0)
+    numbers = not (isinstance(top, Form) or isinstance(bottom, Form))
+    if numbers or domain.is_positive(top + 1) or (domain.is_integer(bottom) and domain.real_slope(top)):
+        return gamma(top + 1) * _over_gamma(bottom + 1) * _over_gamma(top - bottom + 1)
+    raise Beyond("the top of a binomial coefficient may be a negative integer")
+
+
+def double_factorial(x: Value, domain: Domain) -> Value:
+    if domain.is_integer(x / 2):
+        return power(fmpq(2), x / 2, domain) * gamma(x / 2 + 1)
+    if domain.is_integer((x + 1) / 2):
+        return power(fmpq(2), (x + 1) / 2, domain) * gamma(x / 2 + 1) / gamma(fmpq(1, 2))
+    raise Beyond("a double factorial needs an integer of known parity")
+
+
+def _sign(k: Value, domain: Domain) -> Value:
+    """(-1)^k, for a `k` that is an integer."""
+    result = fmpq(1)
+    for i, c in linear(k).items():
+        if i != CONSTANT:
+            _, step, offset = domain.variables[i]
+            result *= atom("sign", (variable(i) - offset) / step, exponent=c * step)
+            k -= c * (variable(i) - offset)
+    return -result if int(k) % 2 else result
+
+
+def irreducible(ratio: Ratio) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """The constant of a rational function, and its factors with their powers."""
+    (above, upper), (below, lower) = (p.factor() for p in ratio)
+    return above / below, [*((p, int(e)) for p, e in upper), *((p, -int(e)) for p, e in lower)]
+
+
+def _primes(x: fmpq) -> Iterator[tuple[Value, int]]:
+    """Factors of a positive number. A large one may be left composite, which only costs a proof."""
+    for part, sign in ((x.p, 1), (x.q, -1)):
+        yield from ((fmpq(p), sign * int(e)) for p, e in part.factor_smooth(32) if p != 1)
+
+
+def power(base: Value, exponent: Value, domain: Domain) -> Value:
+    """base^exponent, with 0^0 = 1. Unless the exponent is an integer, every factor must be positive."""
+    if (count := as_integer(exponent)) is not None:
+        if base in (0, 1, -1):
+            count = count and (count // abs(count)) * (2 - count % 2)
+        elif abs(count) > (
+            MAX_SYMBOLIC_FACTORS if isinstance(base, Form) else MAX_BITS // base.height_bits()
+        ):
+            raise TooLarge("it has too high a power")
+        return base**count if count >= 0 else reciprocal(base) ** -count
+    if base == 0 and domain.is_positive(exponent):
+        return fmpq(0)
+    if len(terms(base)) != 1:
+        raise Beyond("it has a power of zero, or of a sum of unlike terms")
+    ((powers, ratio),) = terms(base).items()
+    whole = domain.is_integer(exponent)
+    constant, factors = irreducible(ratio)
+    bases = []
+    for p, multiplicity in factors:
+        factor = from_polynomial(p)
+        if domain.is_positive(-factor):
+            factor, constant = -factor, constant * (-1) ** (multiplicity % 2)
+        if not (whole or domain.is_positive(factor)):
+            raise Beyond("it has a root of something that may not be positive")
+        bases.append((factor, multiplicity))
+    if constant < 0 and not whole:
+        raise Beyond("it has a root of a negative number")
+    result = _sign(exponent, domain) if constant < 0 else fmpq(1)
+    for factor, multiplicity in [*bases, *_primes(abs(constant))]:
+        for i, c in linear(exponent * multiplicity).items():
+            if abs(c) > MAX_FACTORS:
+                raise TooLarge("it has too high a power")
+            result *= atom("power", factor, fmpq(1) if i == CONSTANT else variable(i), exponent=c)
+    for each, multiplicity in powers:
+        if each.kind not in ("gamma", "power") or not domain.is_positive(each.parts[0]):
+            raise Beyond("it has a power of something that may not be positive")
+        if each.kind == "power":
+            result *= power(each.parts[0], each.parts[1] * multiplicity * exponent, domain)
+        elif isinstance(exponent, Form):
+            raise Beyond("it has a symbolic power of a factorial")
+        else:
+            result *= atom("gamma", *each.parts, exponent=multiplicity * exponent)
+    return result
+
+
+def with_like_factorials(x: Value, domain: Domain) -> Value:
+    """`x` with factorials that are related made the same."""
+    x = _split(x, domain)
+    kin: dict[Value, list[Atom]] = defaultdict(list)
+    for each in (each for each in atoms(x) if each.kind == "gamma"):
+        kin[each.parts[0] - _offset(each.parts[0])].append(each)
+    values = {}
+    for members in (members for members in kin.values() if len(members) > 1):
+        lowest = min(_offset(each.parts[0]) for each in members)
+        values |= {each: _shifted_gamma(each.parts[0], _offset(each.parts[0]) - lowest) for each in members}
+    return rewritten(x, values.get) if values else x
+
+
+def _split(x: Value, domain: Domain) -> Value:
+    """`x` with (2s)!, say, split into s! and (s - 1/2)! by Gauss's formula, if either occurs beside it."""
+    kin: dict[str, dict[Atom, fmpq]] = defaultdict(dict)
+    for each in atoms(x):
+        if each.kind == "gamma" and isinstance(each.parts[0], Form):
+            form = {i: c for i, c in sorted(linear(each.parts[0]).items()) if i != CONSTANT}
+            slope = abs(form[min(form)])
+            kin[str({i: c / slope for i, c in form.items()})][each] = slope
+    values = {}
+    for slopes in kin.values():
+        grain = functools.reduce(fmpq.gcd, slopes.values())
+        for each, slope in slopes.items():
+            if 1 < (k := slope / grain) <= 12:
+                (y,) = each.parts
+                scale = power(2 * PI, (1 - k) / 2, domain) * power(k, y - fmpq(1, 2), domain)
+                values[each] = scale * multiplied([gamma((y + j) / k) for j in range(int(k))])
+    return rewritten(x, values.get) if values else x
+
+
+def is_nonzero(x: Value) -> bool:
+    """Whether a value without symbols is not 0. Unlike constants are told apart by rigorous enclosures."""
+    if len(terms(x)) < 2:
+        return bool(x != 0)
+    for bits in (128, 1024, 16384):
+        with ctx.workprec(bits):
+            total = arb(0)
+            for powers, ratio in terms(x).items():
+                part = arb(ratio.above.leading_coefficient())
+                for each, exponent in powers:
+                    base = arb(each.parts[0])
+                    part *= (base.gamma() if each.kind == "gamma" else base) ** arb(exponent)
+                total += part
+            if total > 0 or total < 0:
+                return True
+    raise Beyond("the sides are made of different constants, and may or may not be equal")

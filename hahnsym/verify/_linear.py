@@ -1,0 +1,44 @@
+"""Linear expressions in named symbols: the steps of a progression, and the bounds of a domain."""
+
+from flint import fmpq
+
+from ._tree import ONE, ZERO, Node, number, symbol
+
+#: Coefficients by the name of the symbol; the constant is under "".
+LinearForm = dict[str, fmpq]
+
+
+def minus(a: LinearForm, b: LinearForm) -> LinearForm:
+    return {name: c for name in {**a, **b} if (c := a.get(name, 0) - b.get(name, 0))}
+
+
+def linear_form(node: Node) -> LinearForm | None:
+    if node.op in ("number", "symbol"):
+        return {"": node.value} if node.op == "number" else {node.value: fmpq(1)}
+    parts = [part for arg in node.args if (part := linear_form(arg)) is not None]
+    if len(parts) < len(node.args):
+        return None
+    if node.op in ("add", "neg"):
+        total: LinearForm = {}
+        for part in parts:
+            total = minus(total, part)
+        return total if node.op == "neg" else minus({}, total)
+    varying = [part for part in parts if set(part) != {""}]
+    if node.op == "over" and not varying and parts[0][""] != 0:
+        return {"": 1 / parts[0][""]}
+    if node.op != "mul" or len(varying) > 1:
+        return None
+    result = varying[0] if varying else {"": fmpq(1)}
+    for part in parts:
+        if set(part) == {""}:
+            result = {name: c * part[""] for name, c in result.items()}
+    return result
+
+
+def as_node(form: LinearForm) -> Node:
+    terms = []
+    for name, c in sorted(form.items(), key=lambda item: (item[1] < 0, not item[0])):
+        size = number(abs(c))
+        term = size if not name else symbol(name) if size == ONE else size * symbol(name)
+        terms.append(term if c > 0 else -term)
+    return Node("add", tuple(terms)) if len(terms) > 1 else terms[0] if terms else ZERO

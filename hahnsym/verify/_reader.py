@@ -1,0 +1,346 @@
+"""From tokens to a tree. The grammar knows only layout; what is a call and what a product is settled here."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+from lark import Lark, Token, Tree, UnexpectedToken
+from lark.lexer import Lexer
+
+from ._definitions import Definition, use
+from ._dots import DOTS, spell_out
+from ._tokens import MAX_NESTING
+from ._tree import INFINITY, ONE, Node, NotationError, number, product, symbol
+
+MAX_DIGITS = 4000
+
+_GRAMMAR = """
+    chain:    sum (RELATION sum)* | sum INFIX sum
+    sum:      SIGN* term (SIGN+ term)*
+    term:     factor (factor | OPERATOR SIGN* factor)*
+    factor:   _primary suffix*
+    suffix:   MARK | (POWER | UNDER) SIGN? _primary
+    _primary: NUMBER | NAME | DOTS | group | pair | root
+    pair:     PAIR _primary _primary
+    root:     ROOT _primary
+    group:    OPEN row (ROW row)* ROW? CLOSE
+    row:      chain (COMMA chain)* COMMA?
+    %declare RELATION INFIX SIGN OPERATOR MARK POWER UNDER NUMBER NAME DOTS PAIR ROOT OPEN CLOSE ROW COMMA
+"""
+#: Functions, with the number of their arguments.
+FUNCTIONS = {"binomial": 2, "rising": 2, "falling": 2, "min": 2, "max": 2, "factorial": 1, "Gamma": 1}
+FUNCTIONS |= {"abs": 1, "floor": 1, "sqrt": 1}
+_OPERATORS = {"sum": "f, n, -M, M", "prod": "f, i, 1, s", "lim": "f, s, oo", "diff": "f, t"}
+_OPERATORS |= {"rows": "f, k, -M, M", "columns": "f, j, 0, d"}
+_USAGE = {**_OPERATORS, "hyper": "(a, b), (c,), z", "gamma": "x"}
+_USAGE |= {name: ", ".join("xk"[:count]) for name, count in FUNCTIONS.items()}
+
+
+class _Given(Lexer):
+    def __init__(self, _: Any) -> None:
+        pass
+
+    def lex(self, tokens: Any) -> Iterator[Token]:  # type: ignore[override]
+        return iter(())
+
+
+@functools.cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, start="chain", parser="lalr", lexer=_Given)
+
+
+def parse(tokens: Sequence[Token]) -> Any:
+    """The layout of one statement."""
+    parser = _parser().parse_interactive("")
+    try:
+        for token in tokens:
+            parser.feed_token(token)
+        return parser.feed_eof(tokens[-1])
+    except UnexpectedToken as error:
+        if error.token.type == "$END":
+            raise NotationError("the formula stops short after this", tokens[-1].start_pos) from None
+        raise NotationError("syntax error", error.token.start_pos) from None
+
+
+def _start(item: Any) -> int | None:
+    return item.start_pos if isinstance(item, Token) else _start(item.children[0])
+
+
+def _is(item: Any, kind: str) -> bool:
+    return (item.type if isinstance(item, Token) else item.data) == kind
+
+
+def _rows(group: Any) -> list[list[Any]]:
+    return [row.children[::2] for row in group.children if _is(row, "row")]
+
+
+def _bare(item: Any) -> Any:
+    """`item` without the braces and one-child rules around it."""
+    while isinstance(item, Tree):
+        if _is(item, "group") and item.children[0] == "{" and len(item.children) == 3:
+            inner = _bare(item.children[1])
+            return inner if isinstance(inner, Token) or _is(inner, "group") else item
+        if len(item.children) != 1:
+            break
+        item = item.children[0]
+    return item
+
+
+def _opens(item: Any, bracket: str) -> bool:
+    return _is(item, "group") and item.children[0] == bracket
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads with a vocabulary, in which later definitions hide earlier ones, and `bound` names hide all."""
+
+    definitions: Sequence[Definition]
+    support: tuple[Node, Node]
+    bound: frozenset[str] = frozenset()
+    depth: int = 0
+
+    def chain(self, tree: Any) -> tuple[list[Node], list[Token]]:
+        """The members of a statement, and the relations between them."""
+        members, relations = [self.term_sum(member) for member in tree.children[::2]], tree.children[1::2]
+        if relations and _is(relations[0], "INFIX"):
+            return [_pair(relations[0], *members)], []
+        return members, relations
+
+    def expression(self, tree: Any) -> Node:
+        members, relations = self.chain(tree)
+        if relations:
+            raise NotationError(f"{relations[0]} cannot stand here", relations[0].start_pos)
+        return members[0]
+
+    def head(self, tree: Any) -> tuple[str, list[Node], Node | None, list[Node]]:
+        """The name, subscripts, order of derivative and arguments on the left of a definition."""
+        term, *others = tree.children
+        first, *rest = [] if others or not _is(term, "term") else term.children or [None]
+        if not _is(first.children[0], "NAME") or len(rest) > 1 or (rest and not self._arguments(rest)):
+            raise NotationError("a definition must start with a name, as in h_n(x) = ...", _start(tree))
+        name, *suffixes = first.children
+        subscripts, order, _ = self._decorations(suffixes, True)
+        return str(name), subscripts, order, self._listed(self._arguments(rest)) if rest else []
+
+    def _inside(self, at: int | None, *names: str) -> Reader:
+        if self.depth >= MAX_NESTING:
+            raise NotationError(f"operations may be nested at most {MAX_NESTING} deep", at)
+        return Reader(self.definitions, self.support, self.bound | set(names), self.depth + 1)
+
+    def term_sum(self, tree: Any) -> Node:
+        terms, negative = [], False
+        for child in tree.children:
+            if _is(child, "SIGN"):
+                negative ^= child == "-"
+            else:
+                term = product(self._factors(list(child.children)))
+                terms.append(-term if negative else term)
+                negative = False
+        return terms[0] if len(terms) == 1 else Node("add", tuple(terms))
+
+    def _factors(self, items: list[Any]) -> list[Node]:
+        """A run of factors, read from left to right. Each may take what follows it out of `items`."""
+        factors: list[Node] = []
+        previous = None
+        while items:
+            marks = []
+            while isinstance(items[0], Token):
+                marks.append(items.pop(0))
+            item = items.pop(0)
+            plain = len(item.children) == 1 and _is(item.children[0], "NUMBER")
+            if plain and previous and not marks:
+                raise NotationError("two numbers in a row", _start(item))
+            previous = plain
+            factor, *following = self._factor(item, items)
+            factor = -factor if marks.count("-") % 2 else factor
+            factors += [Node("over", (factor,), at=_start(item)) if "/" in marks else factor, *following]
+        return spell_out(factors)
+
+    def _factor(self, item: Any, rest: list[Any]) -> list[Node]:
+        first, *suffixes = item.children
+        first = _bare(first)
+        if _is(first, "NAME") and first in ("sum", "prod", "lim") and suffixes:
+            return self._operator(first, suffixes, rest)
+        if _is(first, "NAME"):
+            node, suffixes = self._named(first, suffixes, rest)
+        elif _is(first, "root") and _opens(first.children[1], "[") and rest and _is(rest[0], "factor"):
+            radicand, *suffixes = rest.pop(0).children
+            node = Node("pow", (self._primary(radicand), ONE / self._primary(first.children[1])))
+        elif _is(first, "DOTS") and not suffixes:
+            return [Node(DOTS, at=first.start_pos)]
+        else:
+            node = self._primary(first)
+        return [self._suffixed(node, suffixes)]
+
+    def _primary(self, item: Any) -> Node:
+        at = _start(item)
+        if _is(item, "NUMBER"):
+            digits, _, exponent = item.lower().partition("e")
+            if len(item) > MAX_DIGITS or len(digits) + abs(int(exponent or 0)) > MAX_DIGITS:
+                raise NotationError(f"a number may have at most {MAX_DIGITS:,} digits", at)
+            return Node("number", value=fmpq(*Fraction(item).as_integer_ratio()), at=at)
+        if _is(item, "NAME"):
+            return self._named(item, [], [])[0]
+        if _is(item, "DOTS"):
+            raise NotationError("dots can only stand between the factors of a product", at)
+        inner = self._inside(at)
+        if _is(item, "pair"):
+            return _pair(item.children[0], *map(inner._primary, item.children[1:]))
+        if _is(item, "root"):
+            return Node("sqrt", (inner._primary(item.children[1]),))
+        bracket, rows = item.children[0], _rows(item)
+        if bracket == "matrix":
+            if len({len(row) for row in rows}) > 1:
+                raise NotationError("the rows of this matrix differ in length", at)
+            return Node("array", tuple(inner.expression(e) for row in rows for e in row), len(rows), at)
+        if len(rows) > 1 or len(rows[0]) > 1:
+            raise NotationError("a list can only follow the name of a function that takes one", at)
+        content = inner.expression(rows[0][0])
+        return Node(str(bracket), (content,)) if bracket in ("abs", "floor") else content
+
+    def _script(self, suffix: Any) -> Node:
+        *marks, body = suffix.children
+        return -self._primary(body) if "-" in marks else self._primary(body)
+
+    def _suffixed(self, node: Node, suffixes: list[Any]) -> Node:
+        if not suffixes:
+            return node
+        mark, at = suffixes[0].children[0], _start(suffixes[0])
+        inner, rest = self._inside(at), suffixes[1:]
+        if mark in ("!", "!!"):
+            return inner._suffixed(Node("factorial" if mark == "!" else "double", (node,), at=at), rest)
+        if mark != "^":
+            raise NotationError(f"{'a subscript' if mark == '_' else 'a prime'} cannot stand here", at)
+        tower = next((i for i, suffix in enumerate(rest) if suffix.children[0] != "^"), len(rest))
+        *signs, body = suffixes[0].children
+        exponent = inner._suffixed(inner._primary(body), rest[:tower])
+        op = "falling" if _opens(_bare(body), "[") else "pow"
+        return inner._suffixed(Node(op, (node, -exponent if "-" in signs else exponent), at=at), rest[tower:])
+
+    def _arguments(self, rest: list[Any]) -> Any:
+        """The bracket that comes next, if one does."""
+        group = _bare(rest[0].children[0]) if rest and _is(rest[0], "factor") else None
+        return group if group is not None and (_opens(group, "(") or _opens(group, "[")) else None
+
+    def _listed(self, group: Any) -> list[Node]:
+        inner = self._inside(_start(group))
+        return [inner.expression(entry) for row in _rows(group) for entry in row]
+
+    def _decorations(self, suffixes: list[Any], callable: bool) -> tuple[list[Node], Node | None, list[Any]]:
+        """The subscripts on a name, the order of its derivative, and its other suffixes."""
+        subscripts: list[Node] = []
+        orders, others = [], []
+        for suffix in suffixes:
+            mark, body = suffix.children[0], _bare(suffix.children[-1])
+            if mark == "_" and not subscripts:
+                if _is(body, "NUMBER") and len(body) == 2 and body.isdigit():  # twelve, or one and two
+                    digits = tuple(number(int(digit)) for digit in body)
+                    subscripts = [Node("digits", digits, self._script(suffix))]
+                else:
+                    plain = _is(body, "group") and len(suffix.children) == 2
+                    subscripts = self._listed(body) if plain else [self._script(suffix)]
+            elif callable and mark == "'":
+                orders.append(ONE)
+            elif callable and mark == "^" and _opens(body, "(") and not others:
+                orders.append(self._script(suffix))
+            else:
+                others.append(suffix)
+        if len(orders) > 1:
+            orders = [number(len(orders)) if set(orders) == {ONE} else Node("add", tuple(orders))]
+        return subscripts, orders[0] if orders else None, others
+
+    def _named(self, name: Token, suffixes: list[Any], rest: list[Any]) -> tuple[Node, list[Any]]:
+        """What a name stands for, and the suffixes that are still to be applied to it."""
+        at, group = name.start_pos, self._arguments(rest)
+        subscripted = any(suffix.children[0] == "_" for suffix in suffixes)
+        if name in self.bound and not subscripted:
+            return symbol(str(name), at), suffixes
+        if name in _USAGE and not subscripted:
+            return self._call(name, group), [*rest.pop(0).children[1:], *suffixes]
+        known = [each for each in reversed(self.definitions) if each.name == name]
+        for definition in known:
+            wanted = len(definition.arguments)
+            if wanted and (group is None or wanted != sum(map(len, _rows(group)))):
+                continue
+            subscripts, order, others = self._decorations(suffixes, bool(wanted or definition.order))
+            node = use(definition, subscripts, order, self._listed(group) if wanted else [], at)
+            if node:
+                return node, [*rest.pop(0).children[1:], *others] if wanted else others
+        if subscripted:
+            forms = " or ".join(dict.fromkeys(each.usage for each in reversed(known)))
+            raise NotationError(f"{name} is written {forms}" if known else f"unknown name '{name}'", at)
+        return {"oo": INFINITY, "pi": Node("pi")}.get(str(name), symbol(str(name), at)), suffixes
+
+    def _call(self, name: Token, group: Any) -> Node:
+        at = name.start_pos
+        misuse = NotationError(f"{name} is written {name}({_USAGE[name]})", at)
+        if group is None:
+            raise misuse
+        rows, inner = _rows(group), self._inside(at)
+        entries = [entry for row in rows for entry in row]
+        if name == "hyper":
+            if len(rows) == 1 and all(_is(_bare(entry), "group") for entry in entries[:2]):
+                rows = [*(_rows(_bare(entry))[0] for entry in entries[:2]), entries[2:]]
+            if len(rows) != 3 or len(rows[2]) != 1:
+                raise misuse
+            return Node("hyper", tuple(inner.expression(e) for row in rows for e in row), len(rows[0]), at)
+        if name not in _OPERATORS:
+            op = "Gamma" if name == "gamma" else str(name)
+            if len(entries) != FUNCTIONS[op]:
+                raise misuse
+            return Node(op, tuple(map(inner.expression, entries)), at=at)
+        if len(entries) == 2 and _opens(_bare(entries[1]), "("):  # as SymPy has it: Sum(f, (n, -M, M))
+            entries[1:] = _rows(_bare(entries[1]))[0]
+        counts = {"lim": (3,), "diff": (2, 3)}.get(str(name), (4,))
+        if len(entries) not in counts or not _is(index := _bare(entries[1]), "NAME"):
+            raise misuse
+        others = [inner.expression(entry) for entry in entries[2:]]
+        if name == "diff":
+            others = [others[0] if others else ONE, symbol(str(index), index.start_pos)]
+        return self._binding(name, str(index), self._binder(name, [index]).expression(entries[0]), others)
+
+    def _binder(self, name: Token, indices: list[Token]) -> Reader:
+        if name == "diff" and indices == ["N"]:
+            raise NotationError("differentiate with respect to M, since N is 2M + 1", indices[0].start_pos)
+        return self._inside(name.start_pos, *(str(i) for i in indices if (name, i) != ("lim", "N")))
+
+    def _binding(self, name: Token, index: str, body: Node, others: Sequence[Node]) -> Node:
+        if (name, index) == ("lim", "N"):
+            index, others = "M", others if others[0] == INFINITY else [(others[0] - ONE) / number(2)]
+        return Node(str(name), (body, *others), index, name.start_pos)
+
+    def _operator(self, name: Token, suffixes: list[Any], rest: list[Any]) -> list[Node]:
+        """A sum, product or limit in LaTeX. A product ends with the last factor that holds its index."""
+        scripts = {str(suffix.children[0]): suffix for suffix in suffixes}
+        form = r"\lim_{s \to \infty} f" if name == "lim" else rf"\{name}_{{k=0}}^{{r}} f"
+        misuse = NotationError(f"{name} is written {form} or {name}({_USAGE[name]})", name.start_pos)
+        if not rest or "_" not in scripts or len(suffixes) != len(scripts.keys() & {"_", "^"}):
+            raise misuse
+        below = scripts["_"].children[-1]
+        entries = [entry.children for entry in _rows(below)[0]] if _is(below, "group") else [[below]]
+        indices, start = [_bare(entry[0]) for entry in entries], entries[-1][1:]
+        shape = (str(name), *map(str, start[::2]), "^" in scripts)
+        if shape == ("sum", False):
+            limits = list(self.support)
+        elif shape in (("sum", "=", True), ("prod", "=", True), ("lim", "->", False)):
+            limits = [self.term_sum(start[1]), *([self._script(scripts["^"])] if "^" in scripts else [])]
+        else:
+            raise misuse
+        if not all(_is(index, "NAME") for index in indices) or any(len(e) > 1 for e in entries[:-1]):
+            raise misuse
+        factors = self._binder(name, indices)._factors(rest)
+        holding = [i + 1 for i, f in enumerate(factors) if f.symbols().keys() & set(map(str, indices))]
+        end = holding[-1] if name == "prod" and holding else len(factors)
+        body = product(factors[:end])
+        for index in reversed(indices):
+            body = self._binding(name, str(index), body, limits)
+        return [body, *factors[end:]]
+
+
+def _pair(kind: Token, top: Node, bottom: Node) -> Node:
+    return top / bottom if kind == "frac" else Node("binomial", (top, bottom), at=kind.start_pos)

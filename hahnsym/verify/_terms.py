@@ -1,0 +1,249 @@
+"""Exact values: sums of terms, each a rational function times powers of factorials and exponentials.
+
+A value stands for a meromorphic function of the free symbols. The evaluator keeps one promise: at each point
+of the domain where a formula is defined, that function is regular and has the formula's value. So two
+formulas whose values subtract to zero are equal wherever both are defined. A step that cannot keep the
+promise raises `Beyond`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+MAX_SYMBOLS = 16
+CONTEXT = fmpq_mpoly_ctx.get(("x", MAX_SYMBOLS), "lex")
+_ONE = CONTEXT.constant(1)
+
+#: An `fmpq` wherever the value is a rational number, and otherwise a `Form`.
+Value: TypeAlias = Any
+
+
+class Undefined(ArithmeticError):
+    """The formula has no value here: it divides by zero, say."""
+
+
+class Beyond(ArithmeticError):
+    """The algebra cannot say what the value is."""
+
+
+class TooLarge(Beyond):
+    """The value would take too long to find."""
+
+
+@dataclass(frozen=True)
+class Atom:
+    """A factor that is no rational function.
+
+    ``gamma``: (x,), for one x out of many that differ by integers.
+    ``power``: (base, monomial), for an irreducible base.
+    ``sign``: (x,), for (-1)^x with x an integer. ``q``: (degree, x), of the family `owner`.
+    """
+
+    key: str
+    kind: str = field(compare=False)
+    parts: tuple[Value, ...] = field(compare=False)
+    owner: Any = field(compare=False)
+
+
+Powers: TypeAlias = frozenset[tuple[Atom, Any]]
+_NONE: Powers = frozenset()
+
+
+class Ratio(NamedTuple):
+    """Polynomials without a common factor, the lower one monic."""
+
+    above: fmpq_mpoly
+    below: fmpq_mpoly
+
+    def plus(self, other: Ratio) -> Ratio:
+        if self.below.is_one() and other.below.is_one():
+            return Ratio(self.above + other.above, _ONE)
+        shared = self.below.gcd(other.below)
+        mine, theirs = self.below / shared, other.below / shared
+        above = self.above * theirs + other.above * mine
+        common = above.gcd(shared)
+        return Ratio(above / common, mine * other.below / common)
+
+    def times(self, other: Ratio) -> Ratio:
+        if self.below.is_one() and other.below.is_one():
+            return Ratio(self.above * other.above, _ONE)
+        first, second = self.above.gcd(other.below), other.above.gcd(self.below)
+        return Ratio(
+            (self.above / first) * (other.above / second), (self.below / second) * (other.below / first)
+        )
+
+
+class Form:
+    """A value that is no rational number."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: dict[Powers, Ratio]) -> None:
+        self.terms = terms
+
+    def __repr__(self) -> str:
+        each = (
+            f"{sorted((a.key, str(e)) for a, e in powers)}{ratio}" for powers, ratio in self.terms.items()
+        )
+        return "+".join(sorted(each))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Form) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __add__(self, other: Value) -> Value:
+        return _collected(dict(self.terms), iter(terms(other).items()))
+
+    def __mul__(self, other: Value) -> Value:
+        return _collected({}, (_times(*a, *b) for a in self.terms.items() for b in terms(other).items()))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Value:
+        return Form({powers: Ratio(-above, below) for powers, (above, below) in self.terms.items()})
+
+    def __sub__(self, other: Value) -> Value:
+        return self + -other
+
+    def __rsub__(self, other: Value) -> Value:
+        return -self + other
+
+    def __truediv__(self, other: Value) -> Value:
+        return self * reciprocal(other)
+
+    def __rtruediv__(self, other: Value) -> Value:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> Value:
+        if len(self.terms) > 1:
+            if exponent < 0:
+                raise Beyond("it divides by a sum of unlike terms")
+            half = self ** (exponent // 2) if exponent > 1 else fmpq(1)
+            return half * half * (self if exponent % 2 else 1)
+        ((powers, (above, below)),) = self.terms.items()
+        if exponent < 0:
+            above, below = below / above.leading_coefficient(), above / above.leading_coefficient()
+        ratio = Ratio(above ** abs(exponent), below ** abs(exponent))
+        return _collected({}, iter([_reduced({a: e * exponent for a, e in powers}, ratio)]))
+
+
+def terms(x: Value) -> dict[Powers, Ratio]:
+    if isinstance(x, Form):
+        return x.terms
+    return {_NONE: Ratio(CONTEXT.constant(x), _ONE)} if x else {}
+
+
+def _times(first: Powers, a: Ratio, second: Powers, b: Ratio) -> tuple[Powers, Ratio]:
+    if not (first and second):
+        return first or second, a.times(b)
+    powers = dict(first)
+    for each, exponent in second:
+        powers[each] = powers.get(each, 0) + exponent
+    return _reduced(powers, a.times(b))
+
+
+def _reduced(powers: dict[Atom, Any], ratio: Ratio) -> tuple[Powers, Ratio]:
+    """A term in which no sign is squared, and no root has a whole part."""
+    for each, exponent in powers.items():
+        if each.kind == "sign":
+            powers[each] = fmpq(int(exponent) % 2)
+        elif each.kind == "power" and each.parts[1] == 1 and (whole := int(exponent.floor())):
+            powers[each] = exponent - whole
+            ratio = ratio.times(terms(each.parts[0] ** whole)[_NONE])
+    return frozenset(item for item in powers.items() if item[1]), ratio
+
+
+def _collected(total: dict[Powers, Ratio], more: Iterator[tuple[Powers, Ratio]]) -> Value:
+    for powers, ratio in more:
+        total[powers] = ratio = total[powers].plus(ratio) if powers in total else ratio
+        if ratio.above.is_zero():
+            del total[powers]
+    if len(total) == 1 and (only := total.get(_NONE)) and only.above.is_constant() and only.below.is_one():
+        return only.above.leading_coefficient()
+    return Form(total) if total else fmpq(0)
+
+
+def reciprocal(x: Value) -> Value:
+    if x == 0:
+        raise Undefined("it divides by zero")
+    return x**-1 if isinstance(x, Form) else 1 / fmpq(x)
+
+
+def term(powers: Powers, ratio: Ratio | None = None) -> Value:
+    return _collected({}, iter([_reduced(dict(powers), ratio or Ratio(_ONE, _ONE))]))
+
+
+def atom(kind: str, *parts: Value, exponent: Any = 1, owner: Any = None) -> Value:
+    return term(frozenset([(Atom(f"{kind}{parts}{owner}", kind, parts, owner), fmpq(exponent))]))
+
+
+def from_polynomial(p: fmpq_mpoly) -> Value:
+    return term(_NONE, Ratio(p, _ONE))
+
+
+def variable(index: int) -> Value:
+    if index >= MAX_SYMBOLS:
+        raise TooLarge(f"it has more than {MAX_SYMBOLS} symbols")
+    return from_polynomial(CONTEXT.gen(index))
+
+
+def polynomial(x: Value) -> fmpq_mpoly:
+    if not isinstance(x, Form):
+        return CONTEXT.constant(x)
+    if len(x.terms) > 1 or _NONE not in x.terms or not x.terms[_NONE].below.is_one():
+        raise Beyond("a polynomial is needed where it has none")
+    return x.terms[_NONE].above
+
+
+def coefficients(p: fmpq_mpoly, index: int) -> list[fmpq_mpoly]:
+    """The coefficients of `p` in one variable, lowest first."""
+    found, x = [], CONTEXT.gen(index)
+    while not p.is_zero():
+        p, rest = divmod(p, x)
+        found.append(rest)
+    return found
+
+
+def evaluated(p: fmpq_mpoly, index: int, x: Value) -> Value:
+    """`p` with `x` in place of one variable."""
+    total = fmpq(0)
+    for c in reversed(coefficients(p, index)):
+        total = total * x + from_polynomial(c)
+    return total
+
+
+def atoms(x: Value) -> set[Atom]:
+    return {each for powers in terms(x) for each, _ in powers}
+
+
+def variables(x: Value | Atom) -> set[int]:
+    """The indices of the variables in `x`."""
+    if isinstance(x, Atom):
+        return {i for part in (*x.parts, *(x.owner.parameters if x.owner else ())) for i in variables(part)}
+    if not isinstance(x, Form):
+        return set()
+    found = {i for ratio in x.terms.values() for p in ratio for i, e in enumerate(p.degrees()) if e > 0}
+    return found.union(*map(variables, atoms(x)))
+
+
+def rewritten(x: Value, values: Callable[[Atom], Value | None]) -> Value:
+    """`x` with each atom replaced by its value, where `values` gives one."""
+    total = fmpq(0)
+    for powers, ratio in terms(x).items():
+        new = {(a, e): value for a, e in powers if e.q == 1 and (value := values(a)) is not None}
+        part = term(powers - new.keys(), ratio)
+        for (_, exponent), value in new.items():
+            part = part * (value if exponent > 0 else reciprocal(value)) ** abs(int(exponent))
+        total = total + part
+    return total
+
+
+def size(x: Value) -> int:
+    """The number of monomials in `x`."""
+    return sum(len(above) + len(below) for above, below in terms(x).values())

@@ -1,0 +1,145 @@
+"""From a claim to its result, in this process and with no limit on time."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from hahnsym.symbolic import render
+
+from ._claims import Claim
+from ._closed_forms import to_sympy
+from ._decide import Decision, Judge, Mismatch
+from ._explain import Comparison
+from ._mend import mend
+from ._problem import Problem, problems
+from ._results import Counterexample, Formula, Result
+from ._show import show
+from ._statement import Chain, Statement, read
+from ._terms import Beyond, Form, TooLarge, Value
+from ._tree import Node, NotationError
+from ._vocabulary import CENTRE
+
+_WORST_FIRST = ("refuted", "undecided", "checked", "proved")
+
+
+def results(claim: Claim) -> Iterator[Result]:
+    """Ever fuller results for `claim`. Each is right, so the last one stands if time runs out."""
+    try:
+        yield from _results(claim)
+    except NotationError as error:
+        message = _with_whole_word(error, claim.formula).pointing_into(claim.formula)
+        yield Result(claim, "undecided", reason=message, readable=False)
+    except (ValueError, TooLarge) as error:
+        yield Result(claim, "undecided", reason=str(error), readable=False)
+    except RecursionError:
+        yield Result(claim, "undecided", reason="written out, it is nested too deeply", readable=False)
+
+
+def _with_whole_word(error: NotationError, text: str) -> NotationError:
+    """Letters are read one by one, but the name that is unknown to its writer is the word."""
+    words = (
+        m for m in re.finditer(r"(?<![\\A-Za-z])[A-Za-z]{3,}", text) if m.start() <= (error.at or 0) < m.end()
+    )
+    if error.at is not None and str(error).startswith("unknown name") and (word := next(words, None)):
+        return NotationError(f"unknown name {word[0]!r:.40}", word.start())
+    return error
+
+
+def _results(claim: Claim) -> Iterator[Result]:
+    statement = read(claim)
+    result = Result(claim, "undecided", reading=Formula(statement.shown(), statement.shown(latex=True)))
+    yield result
+    tasks = [
+        (Chain((chain.members[0], chain.members[i]), ("~" if "~" in chain.relations[:i] else "=",)), problem)
+        for chain in statement.equations
+        for i, problem in enumerate(problems(statement, chain), 1)
+    ]
+    result = replace(result, domain=_domain(statement, [problem for _, problem in tasks]))
+    yield result
+    decisions = []
+    for equation, problem in tasks:
+        judge = Judge(problem)
+        decisions.append((decision := judge.decide(), problem))
+        if decision.mismatch:
+            result = replace(result, verdict="refuted", domain=_domain(statement, [problem]))
+            if len(tasks) > 1:
+                result = replace(result, remarks=(f"what fails is {equation.shown()}",))
+            yield from _refutation(result, statement, equation, judge, decision.mismatch)
+            return
+    yield _combined(result, decisions)
+
+
+def _domain(statement: Statement, parts: list[Problem]) -> str:
+    given = [f"{key} = {show(value)}" for key, value in statement.fixed.items() if key != CENTRE]
+    given = [text for text in given if text != "deriv = 0"]
+    free = "; ".join(dict.fromkeys(filter(None, (problem.description for problem in parts))))
+    return ", ".join(filter(None, [*given, free]))
+
+
+def _combined(result: Result, decisions: list[tuple[Decision, Problem]]) -> Result:
+    verdict = min((decision.verdict for decision, _ in decisions), key=_WORST_FIRST.index)
+    detail = "; ".join(dict.fromkeys(d.detail for d, _ in decisions if d.verdict == verdict))
+    if verdict == "undecided":
+        return replace(result, reason=detail)
+    gaps = [", ".join(f"{p.names[i]} = {x}" for i, x in sorted(d.gap.items())) for d, p in decisions if d.gap]
+    remarks = tuple(f"it says nothing where a side is undefined, as at {gap}" for gap in gaps[:1])
+    return replace(result, verdict=verdict, range=detail or None, remarks=remarks)
+
+
+def _exact(x: Value | None) -> Any:
+    if x is None:
+        return "infinite"
+    return render(to_sympy(x, ())) if isinstance(x, Form) else Fraction(int(x.p), int(x.q))
+
+
+def _objects(node: Node) -> list[str]:
+    return [each.value.name for each in node.walk() if each.op == "object" and each.value.name != "N"]
+
+
+def _is_subject(node: Node) -> bool:
+    """Whether a side is what the equation is about: one object, or one sum, product or limit."""
+    return node.op in ("sum", "prod", "lim", "diff") or (node.op == "object" and bool(_objects(node)))
+
+
+def _refutation(
+    result: Result, statement: Statement, equation: Chain, judge: Judge, mismatch: Mismatch
+) -> Iterator[Result]:
+    point = {judge.problem.names[i]: _exact(x) for i, x in sorted(mismatch.point.items())}
+    example = Counterexample(point, _exact(mismatch.left), _exact(mismatch.right), mismatch.entry)
+    if equation.relations == ("~",):
+        remark = "the values are those of each side divided by the left one, in the limit of large M"
+        result = replace(result, remarks=(*result.remarks, remark))
+    yield (result := replace(result, counterexample=example))
+
+    left, right = equation.members
+    swapped = (
+        not _is_subject(left) and (_is_subject(right) and not _objects(left)) and equation.relations == ("=",)
+    )
+    with suppress(Beyond):
+        if judge.problem.is_matrix:
+            raise Beyond("matrices have no closed form")
+        comparison = Comparison(judge, mismatch, swapped)
+        yield (result := replace(result, remarks=(*result.remarks, *comparison.remarks())))
+        subject = right if swapped else left
+        weight = {"b": "w", "bar b": r"\bar{w}"}.get(subject.value.name) if subject.op == "object" else None
+        if (
+            equation.relations == ("=",)
+            and subject.op != "number"
+            and (form := comparison.closed_form(weight))
+        ):
+            case = comparison.condition
+            text = f"{show(subject)} = {form[0]}" + (case and f", for {case}")
+            latex = f"{show(subject, True)} = {form[1]}" + (case and rf", \quad {case}")
+            yield (result := replace(result, closed_form=Formula(text, latex)))
+    if mended := mend(statement, equation, 0 if swapped else 1, judge, mismatch):
+        formula = Formula(mended.equation.shown(), mended.equation.shown(latex=True))
+        yield replace(result, mended=formula, remarks=(*result.remarks, mended.remark))
+
+
+def prepare() -> None:
+    """Build the parser and derive the usual family, so that the first claim is not charged for them."""
+    for _ in results(Claim("q_0(n) = 1")):
+        pass
