@@ -36,7 +36,7 @@ def _log(e: Expr) -> str:
 
 def _check(module: ModuleType) -> None:
     """Against the closed forms for one degree at a time, which share only the recurrence with this code."""
-    pairs = []
+    pairs: list[tuple[float, Expr]] = []
     for d, smoothness in ((0, 0), (3, 3), (4, Fraction(1, 2)), (5, math.inf)):
         family, large = Hahn(smoothness, M=7), theory.large_window(Hahn(smoothness), d)
         constants = (e.subs(theory.N, 1) for e in (large.noise_gain, large.bias))

@@ -1,0 +1,167 @@
+"""Estimate the mean-square error of `smooth` at many windows, from its residuals.
+
+A series is a row, NaN is a gap, and the samples lie in -1..1. Errors count at the samples that exist.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hahnsym._arguments import MAX_WINDOW, Real
+
+from . import _coeffs
+from ._arrays import Array, Floats
+from ._smooth import smooth
+
+#: Noise below this is rounding. Counting it makes the longest window win among those that fit exactly.
+ROUNDING = 1e-12
+
+# Steps of the ladder of windows in each doubling. The error changes by under 0.2% within half a step.
+_RUNGS = 16
+
+# Each refinement looks beside the best rungs so far: as many of them as hold this many samples in all.
+_THOROUGH = 1 << 17
+
+# Two smooth curves are compared at no more than this many samples.
+_COMPARED = 1 << 15
+
+# The weights of "auto", in units of the variance. Stein's price for a degree of freedom is 2. A surcharge
+# guards against the short windows that chance favours, and fades where the signal leaves no other choice.
+_SURCHARGE, _TEMPERATURE = 0.7, 4.0
+
+# The second-order term of the trace among gaps, fitted to exact traces at degrees 2 and 3.
+_UNEVENNESS = 1.5
+
+#: The windows that were tried, and the estimated mean-square error of each.
+Curve = tuple[Array, Floats]
+
+
+class _Trial(NamedTuple):
+    squares: float  # the sum of the squared residuals
+    freedom: float  # the trace of the smoothing matrix
+    residuals: Floats  # some of them
+
+
+def shortest_window(d: int) -> int:
+    """The shortest odd window in which a fit of degree d leaves a residual."""
+    return (d + 2) | 1
+
+
+def ladder(d: int, length: int) -> Array:
+    """The candidates: odd windows up to `length`, in nearly equal ratios."""
+    shortest, longest = shortest_window(d), (min(length, MAX_WINDOW) - 1) | 1
+    steps = round(_RUNGS * np.log2(longest / shortest))
+    return np.geomspace(shortest, longest, steps + 1).round().astype(int) | 1
+
+
+def degrees_of_freedom(present: Array, N: int, d: int, s: Real) -> float:
+    """The trace of the smoothing matrix: exact without gaps, and close with them.
+
+    The two ends together use one whole fit, whose trace is d + 1. Among gaps a sample counts for more, as the
+    share of its window that is present falls, and for more again because the rest are unevenly spaced.
+    """
+    rows, length = present.shape
+    own = _coeffs.weights(N, d, s)[N // 2]
+    if present.all():
+        return rows * (d + 1 + (length - N) * own)
+    share = smooth(present, N, 0, s)[present].clip(own)
+    inner = np.minimum(own / share * (1 + _UNEVENNESS * (1 - share) * own / share), 1).sum()
+    return inner + (d + 1 - N * own) * present.any(axis=1).sum()
+
+
+class _Search:
+    """Trials of the windows that might be best, coarse to fine, under a score in summed squares."""
+
+    def __init__(self, x: Floats, d: int, s: Real, variance: float | None) -> None:
+        self.x, self.d, self.s, self.variance = x, d, s, variance
+        self.present = ~np.isnan(x)
+        self.count = int(np.count_nonzero(self.present))
+        self.trials: dict[int, _Trial | None] = {}
+        rungs = ladder(d, x.shape[1]).tolist()
+        tried = self._climb(rungs, 2 * _RUNGS)
+        for stride in (_RUNGS >> k for k in range(_RUNGS.bit_length())):
+            scores = {rung: self._score(rungs[rung]) for rung in sorted(tried)}
+            if x.size > _THOROUGH and self._is_flat(list(scores.values())):
+                break
+            for rung in sorted(scores, key=scores.__getitem__)[: max(_THOROUGH // x.size, 1)]:
+                tried.update(near for near in (rung - stride, rung + stride) if 0 <= near < len(rungs))
+        for rung in tried:
+            self._score(rungs[rung])
+        done = {N: trial for N, trial in sorted(self.trials.items()) if trial}
+        if not done:
+            raise ValueError(f"x has too few samples among its gaps for polyorder = {d}")
+        self.windows, self.scores = np.array(list(done)), np.array([self._score(N) for N in done])
+        self.squares, self.freedom, self.residuals = map(np.array, zip(*done.values(), strict=True))
+
+    def _climb(self, rungs: list[int], stride: int) -> set[int]:
+        """Go up the ladder until the residuals alone cost more than a longer window could win back."""
+        tried: set[int] = set()
+        hopeless = np.inf
+        for rung in (*range(0, len(rungs) - 1, stride), len(rungs) - 1):
+            tried.add(rung)
+            score = self._score(rungs[rung])
+            if trial := self.trials[rungs[rung]]:
+                if trial.squares > hopeless:
+                    break
+                hopeless = min(hopeless, score + 2 * (score - trial.squares) + 100 * score / self.count)
+        return tried
+
+    def _is_flat(self, scores: list[float]) -> bool:
+        """Whether the least of `scores` differs from both its neighbours by no more than chance."""
+        best = int(np.argmin(scores))
+        return max(scores[max(best - 1, 0) : best + 2]) < scores[best] * (1 + 15 / self.count)
+
+    def _score(self, N: int) -> float:
+        if N not in self.trials:
+            self.trials[N] = self._try(N)
+        if not (trial := self.trials[N]):
+            return np.inf
+        if self.variance is None:
+            return trial.squares / (1 - trial.freedom / self.count) ** 2
+        return trial.squares + 2 * self.variance * trial.freedom
+
+    def _try(self, N: int) -> _Trial | None:
+        """None if the window is too short for the gaps."""
+        residuals = smooth(self.x, N, self.d, self.s)
+        residuals -= self.x
+        if self.count < self.x.size:
+            residuals = residuals[self.present]
+            if np.isnan(residuals).mean() > 0.01:
+                return None
+            residuals = np.nan_to_num(residuals)
+        residuals, freedom = residuals.ravel(), degrees_of_freedom(self.present, N, self.d, self.s)
+        squares = residuals @ residuals + self.count * ROUNDING**2
+        some = residuals[:: (self.count // _COMPARED) | 1].copy()
+        return _Trial(squares, freedom, some) if freedom < self.count - 0.5 else None
+
+
+def by_sure(x: Floats, d: int, s: Real, variance: float) -> Curve:
+    """Stein's unbiased estimate of the risk."""
+    search = _Search(x, d, s, variance)
+    return search.windows, search.scores / search.count - variance
+
+
+def by_gcv(x: Floats, d: int, s: Real, variance: float) -> Curve:
+    """Generalised cross-validation. `variance` only turns its error of prediction into one of estimation."""
+    search = _Search(x, d, s, None)
+    return search.windows, search.scores / search.count - variance
+
+
+def by_pilot(x: Floats, d: int, s: Real, variance: float | None) -> Curve:
+    """The distance of each fit from a pilot that is better than any one of them, plus the pilot's own error.
+
+    The pilot is the mean of the fits under exponential weights of their Stein risks. It is steady where the
+    least of those risks jumps about; and if it is read as a posterior mean, this is the expected loss.
+    """
+    search = _Search(x, d, s, variance)
+    if variance is None:
+        best = search.scores.argmin()
+        variance = search.squares[best] / (search.count - search.freedom[best])
+    price = 2 + _SURCHARGE * (1 - search.freedom / search.count) ** 4
+    cost = (search.squares - search.squares.min()) / variance + price * search.freedom
+    logs = np.log(search.windows)
+    weights = np.exp((cost.min() - cost) / _TEMPERATURE) * (np.gradient(logs) if len(logs) > 1 else 1)
+    weights /= weights.sum()
+    distance = np.mean((search.residuals - weights @ search.residuals) ** 2, axis=1)
+    spread = variance * (weights @ search.freedom) + ROUNDING**2 * search.freedom
+    return search.windows, distance + spread / search.count

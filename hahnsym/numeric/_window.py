@@ -1,0 +1,147 @@
+"""Choose the window from the data."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hahnsym import _arguments
+from hahnsym._arguments import Real
+
+from . import _arrays, _coeffs, _figure, _noise, _plugin, _risk
+from ._arrays import LAST, Array, Floats
+
+_METHODS = {"auto": _risk.by_pilot, "plugin": _plugin.by_plugin, "sure": _risk.by_sure, "gcv": _risk.by_gcv}
+
+# Relative to the range of the data: noise that is not worth a warning, and noise that leaves no choice.
+_NEGLIGIBLE, _OVERWHELMING = 1e-6, 1e3
+
+# Standard errors of correlation that draw a warning. Fewer do where the choice is itself a symptom: a window
+# in which the sample at the centre has over a quarter of the weight.
+_EVIDENCE, _EVIDENCE_WITH_SYMPTOM = 4.0, 2.6
+
+
+@dataclass(frozen=True, eq=False)
+class WindowChoice:
+    """The result of `optimal_window`.
+
+    Attributes
+    ----------
+    window_length : int
+        The chosen window: the candidate with the least risk.
+    sigma : float
+        The standard deviation of the noise, as given or as estimated.
+    method : str
+        How the risk was estimated.
+    candidates : ndarray
+        The odd windows that were compared, in rising order.
+    risk : ndarray
+        The estimated mean-square error of each. Under "sure" and "gcv" only its differences are accurate:
+        chance and any error in `sigma` shift the whole curve, even below zero.
+    """
+
+    window_length: int
+    sigma: float
+    method: str
+    candidates: Array = field(repr=False)
+    risk: Floats = field(repr=False)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the risk against the window, on `ax` or in a new figure, and return the axes."""
+        ax = _figure.axes(ax)
+        (line,) = ax.semilogx(self.candidates, self.risk, ".-", label=self.method)
+        least = self.risk.min()
+        ax.plot(self.window_length, least, "o", color=line.get_color(), label=f"N = {self.window_length}")
+        # The risk of a window that is far too long would flatten the part that matters.
+        rise = self.risk[self.candidates * 6 >= self.window_length][0] - least
+        if 0 < (span := max(rise, least)) < self.risk.max() - least:
+            shown = self.candidates[self.risk <= least + span]
+            ax.set(xlim=(shown[0] / 1.5, shown[-1] * 1.5), ylim=(least - 0.2 * span, least + span))
+        ax.set(xlabel="window length N", ylabel="estimated mean-square error")
+        ax.legend()
+        return ax
+
+
+def optimal_window(
+    x: Any,
+    polyorder: int = 3,
+    s: Real = 3,
+    *,
+    sigma: Real | None = None,
+    method: str = "auto",
+    axis: int | str = LAST,
+) -> WindowChoice:
+    """The odd window with which `smooth` comes closest to the signal under the noise.
+
+    Parameters
+    ----------
+    x : array_like
+        A signal in white noise. NaN is a gap. Several series share one window and one `sigma`.
+    polyorder, s
+        The filter, as in `smooth`.
+    sigma : float, optional
+        The standard deviation of the noise. Left out, it is estimated from differences, robustly.
+    method : {"auto", "plugin", "sure", "gcv"}
+        "sure" is Stein's unbiased estimate of the risk, and "gcv" generalised cross-validation. "auto" takes
+        the fit nearest to a risk-weighted mean of all fits, which is steadier than either. "plugin" iterates
+        on Theorem 1 of Sadeghi and Behnia; it alone takes no account of the ends.
+    axis : int or str
+        The axis of time, as in `smooth`.
+
+    Warns
+    -----
+    UserWarning
+        If the noise is clearly correlated. Every method then takes some of it for signal.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import hahnsym as hs
+    >>> x = np.sin(np.arange(2000) / 40) + np.random.default_rng(0).normal(0, 0.2, 2000)
+    >>> choice = hs.optimal_window(x, 2, s=0)
+    >>> choice.window_length, round(choice.sigma, 2)
+    (125, 0.2)
+    """
+    d, s = _arguments.whole("polyorder", polyorder, 0, _arguments.MAX_DEGREE), _arguments.smoothness(s)
+    method = _arguments.choice("method", method, _METHODS)
+    given = None if sigma is None else _arguments.positive("sigma", sigma)
+    table, scale = _standardised(_arrays.series(x, axis), d)
+
+    level = _noise.noise_level(table) if given is None else given / scale
+    variance = min(max(level, _risk.ROUNDING), _OVERWHELMING) ** 2
+    if method == "auto" and given is None:  # outliers count in the error, so a robust variance is too low
+        candidates, risk = _risk.by_pilot(table, d, s, None)
+    else:
+        candidates, risk = _METHODS[method](table, d, s, variance)
+    best = int(candidates[risk.argmin()])
+    symptom = best < 1000 and _coeffs.weights(best, d, s)[best // 2] > 0.25
+    if level > _NEGLIGIBLE and _noise.is_correlated(table, _EVIDENCE_WITH_SYMPTOM if symptom else _EVIDENCE):
+        warnings.warn(
+            "the residuals are correlated, so the chosen window cannot be trusted: the noise is not white, "
+            "or the signal changes within a few samples",
+            stacklevel=2,
+        )
+    with np.errstate(over="ignore", under="ignore"):
+        return WindowChoice(best, given or level * scale, method, candidates, risk * scale * scale)
+
+
+def _standardised(x: Array, d: int) -> tuple[Floats, float]:
+    """One real series a row, within -1..1, and the factor that takes its noise back to that of `x`."""
+    least = _risk.shortest_window(d)
+    if not x.size or x.shape[-1] < least:
+        raise ValueError(f"x must have at least {least} samples along its axis for polyorder = {d}")
+    x, parts = x.reshape(-1, x.shape[-1]), 1
+    if x.dtype.kind == "c":
+        x, parts = np.concatenate([np.where(np.isnan(x), np.nan, part) for part in (x.real, x.imag)]), 2
+    low, high = (float(extreme.reduce(x, axis=None)) for extreme in (np.fmin, np.fmax))
+    if math.isinf(low) or math.isinf(high):
+        raise ValueError("x must not hold an infinity; mark a missing sample with NaN")
+    usable = np.count_nonzero(~np.isnan(x), axis=1) >= least
+    if not usable.any():
+        raise ValueError(f"x must have at least {least} samples that are not NaN for polyorder = {d}")
+    half_range = high / 2 - low / 2 or 1.0
+    table = np.subtract(x if usable.all() else x[usable], low / 2 + high / 2, dtype=float, order="C")
+    table /= half_range
+    return table, half_range * math.sqrt(parts)
