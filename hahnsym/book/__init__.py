@@ -7,6 +7,7 @@ Names, argument orders and the orientation of matrices are the chapter's, and so
 array([ 1.,  4.,  9., 16., 25., 36.])
 """
 
+from ._algorithm1 import algorithm1
 from ._design import lpdiff, lpinterp, lpsm, minimum_noise
 from ._differences import binom, diffmat
 from ._filtering import lpfilt, rlpfilt
@@ -16,6 +17,7 @@ from ._powers import polval, stirling
 from ._roughness import lpmissing, lprs, lprs2
 
 __all__ = [
+    "algorithm1",
     "binom",
     "diffmat",
     "from_moments",
