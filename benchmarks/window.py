@@ -1,13 +1,8 @@
-"""How well and how fast `optimal_window` chooses, and Table 1 of Sadeghi and Behnia beside our figures.
+"""How well and how fast `optimal_window` chooses, and Table 1 of Sadeghi and Behnia beside our figures."""
 
-python benchmarks/window.py [risk] [table] [warning] [cost] [--runs 100]
-"""
-
-import argparse
 import math
-import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -19,10 +14,13 @@ import hahnsym as hs
 from hahnsym.book import algorithm1
 from hahnsym.symbolic import Hahn, t, theory
 
+from .measure import best_times, duration, table
+
 Floats = NDArray[np.float64]
+Rows = Iterator[list[object]]
 
 TIMES, STEP = np.linspace(0, 15, 1000, retstep=True)
-NOISES = (0.05, 1)
+RUNS, NOISES, CORRELATIONS = 100, (0.05, 1), (0, 0.3, 0.5, 0.7, 0.9)
 METHODS = ("auto", "gcv", "sure", "plugin")
 
 SIGNALS = {
@@ -46,23 +44,13 @@ PRINTED = {
 }
 
 
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def header(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
 def sampled(name: str) -> Floats:
     return sympy.lambdify(t, SIGNALS[name])(TIMES)
 
 
-def noisy(name: str, sigma: float, runs: int) -> Floats:
+def noisy(name: str, sigma: float) -> Floats:
     seed = [2018, list(SIGNALS).index(name), NOISES.index(sigma)]
-    return sampled(name) + np.random.default_rng(seed).normal(0, sigma, (runs, len(TIMES)))
+    return sampled(name) + np.random.default_rng(seed).normal(0, sigma, (RUNS, len(TIMES)))
 
 
 def errors(x: Floats, signal: Floats, d: int, s: int) -> dict[int, Floats]:
@@ -71,14 +59,13 @@ def errors(x: Floats, signal: Floats, d: int, s: int) -> dict[int, Floats]:
     return {N: np.mean((hs.smooth(x, N, d, s) - signal) ** 2, axis=1) for N in windows}
 
 
-def risk(runs: int) -> None:
+def risks() -> Rows:
     """Each method's error over that of the best fixed window. Only Algorithm 1 is told sigma."""
-    header("d, s", "signal", "sigma", "best N", *METHODS, "Algorithm 1")
     ratios = []
     for d, s in ((2, 0), (3, 3)):
         for name in SIGNALS:
             for sigma in NOISES:
-                x = noisy(name, sigma, runs)
+                x = noisy(name, sigma)
                 error = errors(x, sampled(name), d, s)
                 least, best = min((values.mean(), N) for N, values in error.items())
                 choices = [[hs.optimal_window(y, d, s, method=m).window_length for y in x] for m in METHODS]
@@ -86,17 +73,16 @@ def risk(runs: int) -> None:
                 found = [np.mean([error[N][run] for run, N in enumerate(Ns)]) / least for Ns in choices]
                 printed = f"{found[-1]:.1f} (N = {np.median(choices[-1]):.0f})" if s == 0 else ""
                 ratios.append(found[: len(METHODS)])
-                row(f"{d}, {s}", name, sigma, best, *(f"{ratio:.2f}" for ratio in ratios[-1]), printed)
+                yield [f"{d}, {s}", name, sigma, best, *(f"{ratio:.2f}" for ratio in ratios[-1]), printed]
         for summary in (np.mean, np.max):
             values = summary(ratios[-len(SIGNALS) * len(NOISES) :], axis=0)
-            row(f"{d}, {s}", summary.__name__, "", "", *(f"{ratio:.2f}" for ratio in values), "")
+            yield [f"{d}, {s}", summary.__name__, "", "", *(f"{ratio:.2f}" for ratio in values), ""]
 
 
-def table(runs: int) -> None:
+def table_1() -> Rows:
     """Window and least error: printed, by Theorem 1 with the true v, and by trying every window."""
-    header("signal", "sigma", "n", "printed", "Theorem 1 and (16)", "best fixed", "median plugin N")
     for (name, sigma), printed in PRINTED.items():
-        x = noisy(name, sigma, runs)
+        x = noisy(name, sigma)
         for n, paper in zip((0, 2, 4, 6), printed, strict=True):
             derivative = sympy.lambdify(t, SIGNALS[name].diff(t, n + 2))(TIMES[1:])  # X3 has none at 0
             values = {theory.sigma: sigma, theory.v: np.mean((derivative * STEP ** (n + 2)) ** 2)}
@@ -105,58 +91,43 @@ def table(runs: int) -> None:
             best = min((e.mean(), N) for N, e in errors(x, sampled(name), n, 0).items())[::-1]
             plugin = np.median([hs.optimal_window(y, n, 0, method="plugin").window_length for y in x])
             pairs = (f"{N:.0f}, {error:.2g}" for N, error in (paper, theorem, best))
-            row(name, sigma, n, *pairs, f"{plugin:.0f}")
+            yield [name, sigma, n, *pairs, f"{plugin:.0f}"]
 
 
-def warning(runs: int) -> None:
+def warned() -> Rows:
     """The share of runs that warn, for a sine in first-order autoregressive noise."""
-    correlations = (0, 0.3, 0.5, 0.7, 0.9)
-    header("samples", *(f"rho = {rho}" for rho in correlations))
     generator = np.random.default_rng(2018)
     for length in (200, 1000, 5000):
         shares = []
-        for rho in correlations:
-            noise = generator.normal(0, 0.3, (length, runs))
+        for rho in CORRELATIONS:
+            noise = generator.normal(0, 0.3, (length, RUNS))
             for k in range(1, length):
                 noise[k] += rho * noise[k - 1]
             with warnings.catch_warnings(record=True, action="always") as caught:
                 for y in noise.T + np.sin(np.linspace(0, 6 * math.pi, length)):
                     hs.optimal_window(y)
-            shares.append(f"{len(caught) / runs:.0%}")
-        row(length, *shares)
+            shares.append(f"{len(caught) / RUNS:.0%}")
+        yield [length, *shares]
 
 
-def seconds(call: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def cost(runs: int) -> None:
-    """The processor time of a choice on 10^6 samples, in calls of `smooth`."""
-    header("signal", "chosen N", "seconds", "calls at the chosen N", "calls at N = 101")
+def costs() -> Rows:
+    """A sine in white noise, from a period of 33 samples to none at all."""
     phase, noise = np.linspace(0, 2 * math.pi, 10**6), np.random.default_rng(2018).normal(0, 0.3, 10**6)
     for cycles in (30_000, 3000, 300, 3, 0):
         x = np.sin(cycles * phase) + noise
-        N, spent = hs.optimal_window(x).window_length, seconds(partial(hs.optimal_window, x), min(runs, 3))
-        calls = (f"{spent / seconds(partial(hs.smooth, x, window), 7):.0f}" for window in (N, 101))
-        row(f"{cycles:,} cycles" if cycles else "noise alone", f"{N:,}", f"{spent:.2f}", *calls)
+        N = hs.optimal_window(x).window_length
+        spent, *once = best_times(
+            partial(hs.optimal_window, x), *(partial(hs.smooth, x, k) for k in (N, 101))
+        )
+        calls = (f"{spent / each:.0f}" for each in once)
+        yield [f"{cycles:,} cycles" if cycles else "noise alone", f"{N:,}", duration(spent), *calls]
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (risk, table, warning, cost)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; all by default")
-    parser.add_argument("--runs", type=int, default=100, help="noisy copies of each signal")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    for name in arguments.parts or parts:
-        parts[name](arguments.runs)
-
-
-if __name__ == "__main__":
-    main()
+    columns = ["d, s", "signal", "sigma", "best N", *METHODS, "Algorithm 1"]
+    table("Mean-square error over that of the best fixed window", columns, risks())
+    columns = ["signal", "sigma", "n", "printed", "Theorem 1 and (16)", "best fixed", "median plugin N"]
+    table("Table 1: window, least error", columns, table_1())
+    table("Runs that warn", ["samples", *(f"rho = {rho}" for rho in CORRELATIONS)], warned())
+    columns = ["signal", "chosen N", "time", "calls at the chosen N", "calls at N = 101"]
+    table("A choice on 10^6 samples, in calls of `smooth`", columns, costs())
