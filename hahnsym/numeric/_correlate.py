@@ -1,11 +1,11 @@
 """Slide fixed weights down the columns of a table, by the quickest means for its size."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from . import _settings
+from . import _products, _settings
 from ._arrays import Array, Floats
 from ._toeplitz import DENSE_WINDOW, Level
 
@@ -19,12 +19,15 @@ _NARROWEST, _WIDEST = 8, 256
 _FEW_OUTPUTS = 2048
 _FEW_PRODUCTS = 1 << 24
 
+# NumPy has loops of its own for the shortest windows, and up to this length they beat BLAS.
+_UNROLLED_WINDOW = 7
 
-def tiles(shape: tuple[int, ...], N: int, quantum: int = 1, size: int = _TILE) -> Iterator[Tile]:
-    """Cut an output of this shape into tiles that are at least a window tall. A narrow table goes by columns."""
+
+def tiles(shape: tuple[int, ...], N: int, quantum: int = 1) -> Iterator[Tile]:
+    """Cut an output into tiles that are at least a window tall. A narrow table goes column by column."""
     rows, columns = shape
-    width = 1 if columns < _NARROWEST else min(columns, _WIDEST, max(size // N, _NARROWEST))
-    height = -(-max(size // width, N) // quantum) * quantum
+    width = 1 if columns < _NARROWEST else min(columns, _WIDEST, max(_TILE // N, _NARROWEST))
+    height = -(-max(_TILE // width, N) // quantum) * quantum
     for top in range(0, rows, height):
         for left in range(0, columns, width):
             yield slice(top, min(top + height, rows)), slice(left, left + width)
@@ -49,18 +52,25 @@ class Correlator:
         """Fill `out`, which has N - 1 rows fewer than `x`. Returns False only if it holds no NaN."""
         N, (rows, columns) = self.N, out.shape
         if columns == 1 and (rows <= _FEW_OUTPUTS or (N > DENSE_WINDOW and rows * N <= _FEW_PRODUCTS)):
-            out[:, 0] = np.correlate(x[:, 0], self.weights)
-            return bool(np.isnan(out).any())
-        kernels = _settings.kernels(out.size) if N <= DENSE_WINDOW else None
-        if kernels and x.flags.c_contiguous and out.flags.c_contiguous:
+            return self._direct(x, out)
+        kernels = _settings.kernels(out.size)
+        if kernels and N <= DENSE_WINDOW and x.flags.c_contiguous and out.flags.c_contiguous:
             return kernels.correlate(x, self.weights, out)
-        jobs = list(tiles(out.shape, N, self._plan.quantum))
-        return any(
-            _settings.in_parallel(lambda tile: self._tile(x[inputs(tile, N)], out[tile]), jobs, out.size)
-        )
+        slide = (kernels or _products).slide
 
-    def _tile(self, x: Array, out: Array) -> bool:
+        def work(tile: Tile) -> bool:
+            return self._tile(x[inputs(tile, N)], out[tile], slide)
+
+        return any(_settings.in_parallel(work, list(tiles(out.shape, N, self._plan.quantum)), out.size))
+
+    def _direct(self, x: Array, out: Array) -> bool:
+        out[:, 0] = y = np.correlate(x[:, 0], self.weights)
+        return bool(np.isnan(y).any())
+
+    def _tile(self, x: Array, out: Array, slide: Callable[..., Floats]) -> bool:
         if x.shape[1] == 1:
+            if self.N <= _UNROLLED_WINDOW:
+                return self._direct(x, out)
             x, out = x[:, 0], out[:, 0]
         plan, count = self._plan, len(out)
         spare = -count % plan.quantum
@@ -70,17 +80,17 @@ class Correlator:
         y = out if in_place else np.empty((count + spare, *out.shape[1:]))
         with np.errstate(all="ignore"):
             # What is not finite reaches every output of a block, so one output of each tells.
-            spoilt = not np.isfinite(plan.run(x, y)[:: plan.step]).all()
+            spoilt = not np.isfinite(plan.run(x, y, slide)[:: plan.step]).all()
             if spoilt:
-                self._contain(x, y)
+                self._contain(x, y, slide)
             if not in_place:
                 out[...] = y[:count]
         return spoilt
 
-    def _contain(self, x: Floats, y: Floats) -> None:
+    def _contain(self, x: Floats, y: Floats, slide: Callable[..., Floats]) -> None:
         """Filter the finite samples alone, then add the others to their own windows only."""
         finite, missing = np.isfinite(x), np.isnan(x)
-        self._plan.run(np.where(finite, x, 0.0), y)
+        self._plan.run(np.where(finite, x, 0.0), y, slide)
         infinite = (finite == missing).reshape(len(x), -1)
         for column in np.flatnonzero(infinite.any(axis=0)):
             only = np.where(infinite[:, column], x.reshape(len(x), -1)[:, column], 0.0)

@@ -12,6 +12,7 @@ from hahnsym_generated import general
 from . import _coeffs
 from ._arrays import Array, Floats
 from ._correlate import Correlator
+from ._products import rowwise
 
 if TYPE_CHECKING:
     from ._exact import Exact
@@ -101,7 +102,9 @@ class Fit:
             [self.projection, self.evaluation[places]] if self._filters is None else [self._filters[places]]
         )
         for matrix in matrices:
-            windows = (windows[..., 0] @ matrix.T)[..., None] if windows.shape[2] == 1 else matrix @ windows
+            windows = (
+                rowwise(windows[..., 0], matrix.T)[..., None] if windows.shape[2] == 1 else matrix @ windows
+            )
         return windows
 
     @functools.cached_property

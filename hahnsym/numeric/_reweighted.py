@@ -10,6 +10,7 @@ from . import _settings, _solver
 from ._arrays import Array, Floats
 from ._correlate import Correlator, Tile, inputs, tiles
 from ._fit import Fit
+from ._products import rowwise
 
 # Normal equations that magnify rounding more than this are left to Arnoldi's process, as are high degrees.
 _MAGNIFICATION = 1e3
@@ -80,7 +81,7 @@ def _slid(correlators: list[Correlator], x: Floats, shape: tuple[int, ...]) -> F
 
 
 def _weighted(x: Array, trust: Array) -> Floats:
-    return np.where(trust > 0, x, 0.0) * trust
+    return np.where(trust, x, 0.0) if trust.dtype == bool else np.where(trust > 0, x * trust, 0.0)
 
 
 def _refit_some(
@@ -90,16 +91,18 @@ def _refit_some(
     if not len(which):
         return
     views = [sliding_window_view(a, fit.N, axis=0) for a in (x, trust) if a is not None]
+    place = slice(fit.before, fit.before + 1)
+
     for batch in _solver.batches(which, fit.N, 4 * _solver.BATCH):
         index = np.divmod(batch, out.shape[1])
         windows = views[0][index]
-        trusted = (~np.isnan(windows) if trust is None else views[1][index]).astype(float)
+        trusted = ~np.isnan(windows) if trust is None else views[1][index]
         values, doubtful = np.empty(len(batch)), np.ones(len(batch), bool)
         if normal and fit.d <= _NORMAL_DEGREE:
-            gram, moments = fit.products @ trusted.T, fit.projection @ _weighted(windows, trusted).T
+            gram = rowwise(trusted, fit.products.T).T.copy()
+            moments = rowwise(_weighted(windows, trusted), fit.projection.T).T.copy()
             values, magnification = _solver.from_moments(gram, moments, fit.evaluation[fit.before])
             doubtful = ~(magnification <= _MAGNIFICATION)
         if doubtful.any():
-            place = slice(fit.before, fit.before + 1)
             values[doubtful] = solve(fit, windows[doubtful], trusted[doubtful], place)[:, 0]
         out[index] = values

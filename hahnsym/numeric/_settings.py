@@ -81,8 +81,8 @@ def in_parallel(work: Callable[[_Job], Any], jobs: Sequence[_Job], size: int) ->
 
     The threads end with the call. No pool outlives it, so a forked child has nothing to repair.
     """
-    count = 1 if size < 2 * _SAMPLES_PER_THREAD else min(_threads(), size // _SAMPLES_PER_THREAD, len(jobs))
-    if count <= 1:
+    count = min(size // _SAMPLES_PER_THREAD, len(jobs))
+    if count <= 1 or (count := min(count, _threads())) == 1:
         return [work(job) for job in jobs]
 
     from concurrent.futures import ThreadPoolExecutor

@@ -9,8 +9,9 @@ the nodes is the same problem, smaller, and is treated alike. This is the fast m
 Nothing is ever subtracted from a running sum, so a spike leaves no trace outside its own windows.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,39 +30,6 @@ _MOST_NODES = 16
 # Samples in a block of the first level, and blocks that merge into one at each level above it.
 _FIRST_BLOCK = 32
 _MERGED = 4
-
-# OpenBLAS keeps a product of up to this many multiplications on the calling thread, and in its cache.
-_PRODUCT = 1 << 18
-
-
-def _slide(x: Floats, matrix: Floats, step: int, out: Floats) -> Floats:
-    """Block i of `out` becomes ``matrix.T @ x[i * step :][: len(matrix)]``, along the first axis.
-
-    `x` must be long enough: it is read through strides.
-    """
-    span, width = matrix.shape
-    count, stride = len(out) // width, x.strides[0]
-    assert (count - 1) * step + span <= len(x)
-    if x.ndim == 2:
-        shape, strides = (count, span, x.shape[1]), (step * stride, *x.strides)
-        np.matmul(
-            matrix.T, np.lib.stride_tricks.as_strided(x, shape, strides), out=out.reshape(count, width, -1)
-        )
-        return out
-    # BLAS cannot take rows that overlap, but every so-manyth row makes a matrix that it can.
-    apart = -(-span // step)
-    rows = max(_PRODUCT // matrix.size, 8)
-    done = 0
-    while done < count:
-        rows = min(rows, max((count - done) // apart, 1))
-        apart = min(apart, count - done)
-        shape3 = ((count - done) // (rows * apart), apart, rows)
-        steps = (8 * rows * apart, 8, 8 * apart)
-        source = np.ndarray((*shape3, span), float, x, 8 * done * step, (*(k * step for k in steps), 8))
-        target = np.ndarray((*shape3, width), float, out, 8 * done * width, (*(k * width for k in steps), 8))
-        np.matmul(source, matrix, out=target)
-        done += shape3[0] * apart * rows
-    return out
 
 
 def _nodes(block: int, count: int) -> Positions:
@@ -93,6 +61,18 @@ def _smooth_blocks(weights: Floats, nodes: Positions, block: int, tolerance: flo
     return range(walls[widest] + 1, walls[widest + 1])
 
 
+class _Far(NamedTuple):
+    """The part of a level that goes through the nodes."""
+
+    #: How far, in blocks, such an input lies from the output.
+    distances: range
+    #: The matrices from a block onto its nodes, and back.
+    onto: Floats
+    back: Floats
+    #: The level that joins the nodes.
+    above: "Level"
+
+
 @dataclass(frozen=True)
 class Level:
     """The products that give a run of output blocks, each of `step` entries."""
@@ -100,35 +80,33 @@ class Level:
     step: int
     #: Dense matrices, each with the entry of the input at which it starts.
     near: list[tuple[int, Floats]]
-    #: The distances, in blocks, that go through the nodes; the matrix onto them; and the level that joins them.
-    far: "tuple[range, Floats, Level] | None" = None
+    far: _Far | None = None
 
     @property
     def quantum(self) -> int:
         """The length of the output must be a multiple of this."""
-        return self.step * (self.far[2].quantum // self.far[1].shape[1] if self.far else 1)
+        return self.step * (self.far.above.quantum // len(self.far.back) if self.far else 1)
 
-    def run(self, x: Floats, out: Floats) -> Floats:
-        """Fill `out` from `x`, along the first axis. A NaN or an infinity spoils whole blocks."""
-        (start, matrix), *others = self.near
-        _slide(x[start:], matrix, self.step, out)
+    def run(self, x: Floats, out: Floats, slide: Callable[..., Floats]) -> Floats:
+        """Fill `out` from `x`, along the first axis. A NaN or an infinity spoils whole blocks.
+
+        `slide` is `_products.slide`, or its compiled equal.
+        """
+        for k, (start, matrix) in enumerate(self.near):
+            slide(x[start:], matrix, self.step, out, k > 0)
         if self.far:
-            distances, onto, above = self.far
-            blocks, rank, rest = len(out) // self.step, onto.shape[1], out.shape[1:]
+            distances, onto, back, above = self.far
+            blocks, rank, rest = len(out) // self.step, len(back), out.shape[1:]
             condensed = np.empty(((blocks + len(distances) - 1) * rank, *rest))
-            _slide(x[distances.start * self.step :], onto, self.step, condensed)
-            at_nodes = above.run(condensed, np.empty((blocks * rank, *rest)))
-            part = np.empty(out.shape)
-            out += _slide(at_nodes, onto.T, rank, part)
-            for start, matrix in others:
-                out += _slide(x[start:], matrix, self.step, part)
+            slide(x[distances.start * self.step :], onto, self.step, condensed, False)
+            slide(above.run(condensed, np.empty((blocks * rank, *rest)), slide), back, rank, out, True)
         return out
 
     @classmethod
     def of(cls, weights: Floats) -> Self:
         """The plan for ``out[i] = weights @ x[i : i + len(weights)]``."""
         N = len(weights)
-        merged = 8 if N <= 9 else 16 if N <= DENSE_WINDOW else _FIRST_BLOCK
+        merged = _FIRST_BLOCK if N > _FIRST_BLOCK else _FIRST_BLOCK // 2
         return cls._plan(weights, _TOLERANCE * np.abs(weights).max(), 0, N, 1, np.zeros(1, np.intp), merged)
 
     @classmethod
@@ -174,4 +152,5 @@ class Level:
         far, above = best
         ends = [(0, far.start * merged), (far.stop * merged, reach)]
         level = cls._plan(weights, tolerance, origin + far.start * block, len(far), block, above, _MERGED)
-        return cls(step, [dense(*end) for end in ends], (far, _lagrange(above, places(0, merged)), level))
+        onto = _lagrange(above, places(0, merged))
+        return cls(step, [dense(*end) for end in ends], _Far(far, onto, onto.T.copy(), level))
