@@ -87,9 +87,8 @@ def in_parallel(work: Callable[[_Job], Any], jobs: Sequence[_Job], size: int) ->
 
     from concurrent.futures import ThreadPoolExecutor
 
-    def share(k: int) -> list[Any]:
-        return [work(job) for job in jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count]]
-
-    with ThreadPoolExecutor(count - 1) as pool:
-        others = pool.map(share, range(1, count))
-        return [result for results in (share(0), *others) for result in results]
+    # Long runs of jobs, so that two threads seldom touch one page; but several each, in case a core is busy.
+    step = -(-len(jobs) // (4 * count))
+    runs = [jobs[start : start + step] for start in range(0, len(jobs), step)]
+    with ThreadPoolExecutor(count) as pool:
+        return [result for results in pool.map(lambda run: list(map(work, run)), runs) for result in results]
