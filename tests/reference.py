@@ -1,4 +1,4 @@
-"""The ground truth of the tests: weighted least squares in exact arithmetic, with no orthogonal polynomial."""
+"""The ground truth of the tests: weighted least squares in rationals, with no orthogonal polynomial."""
 
 import csv
 import functools

@@ -4,9 +4,9 @@ import subprocess
 from fractions import Fraction
 
 import pytest
-from reference import exact_filter, relative_error
 
 from hahnsym.cli import main
+from reference import exact_filter, relative_error
 
 
 def run(capsys, line):

@@ -1,7 +1,8 @@
 """Every example in the README and the manual runs, and prints what the page shows.
 
-A ``pycon`` block is a doctest. In a ``console`` block each ``$ hahnsym`` line runs, with ``...`` as a wildcard in
-its output. A ``toml`` block that opens with ``# NAME.toml`` is written to that file. A page has one namespace.
+A ``pycon`` block is a doctest. In a ``console`` block each ``$ hahnsym`` line runs, with ``...`` as a
+wildcard in its output. A ``toml`` block that opens with ``# NAME.toml`` is written to that file. A page has
+one namespace.
 """
 
 import doctest
@@ -12,9 +13,9 @@ from pathlib import Path
 
 import matplotlib
 import pytest
-from reference import CHECKOUT
 
 from hahnsym.cli import main
+from reference import CHECKOUT
 
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

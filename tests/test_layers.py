@@ -6,9 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from reference import CHECKOUT
 
 import hahnsym
+from reference import CHECKOUT
 
 MAY_IMPORT = {
     "symbolic": set(),
@@ -59,7 +59,7 @@ x = np.sin(np.arange(5000) / 50) + np.random.default_rng(0).normal(0, 0.1, 5000)
 hs.coeffs(101, 9, 2.5), hs.savgol_filter(x, 31, 4), hs.henderson_trend(x), hs.describe(13).cutoff
 x[9] = np.nan
 hs.smooth(x, "auto"), hs.robust_smooth(x, 13), hs.local_fit(range(5000), x, 9)
-print(*{"sympy", "scipy", "mpmath", "flint", "numba", "pandas", "xarray", "dask", "matplotlib"} & set(sys.modules))
+print(*set("sympy scipy mpmath flint numba pandas xarray dask matplotlib".split()) & set(sys.modules))
 """
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.split() == []

@@ -1,6 +1,6 @@
 """Take the arrays that people have, and give results back in kind.
 
-pandas, xarray and Dask are looked up in ``sys.modules``: whoever holds one of their objects has imported them.
+pandas, xarray and Dask are looked up in ``sys.modules``: whoever has their objects has imported them.
 """
 
 import numbers

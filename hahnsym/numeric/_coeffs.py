@@ -125,7 +125,7 @@ def weights(N: int, d: int, s: Real, t: Real = 0, deriv: int = 0, delta: Real = 
     if deriv > d:
         return np.zeros(N)
     s = working_smoothness(s)
-    stable = N >= _arguments.shortest_stable_window(d) and abs(t) <= 1e300
+    stable = N >= _arguments.shortest_stable_window(d) and -1e300 < t < 1e300
     if stable and (d <= _FLOAT_DEGREE or N > _EXACT_WINDOW):
         with np.errstate(all="ignore"):
             b = _in_floats(N, d, s, float(t), deriv)
@@ -165,7 +165,7 @@ def _fractions(N: int, d: int, s: Real, t: Real, deriv: int, delta: Real) -> Arr
         digits = 0.3 * N
     else:
         s = _arguments.as_written(s)
-        factors = min(s, N) if s.denominator == 1 else N
+        factors = min(s.numerator, N) if s.denominator == 1 else N
         digits = factors * math.log10(s.numerator + N * s.denominator)
     if N * (digits + (d + 1) * math.log10(N)) > _MOST_DIGITS:
         raise ValueError(f"window_length = {N:,} is too long for exact=True with this polyorder and s")

@@ -25,7 +25,7 @@ _REMEMBERED = 1 << 17
 
 
 class Fit:
-    """Derivative `deriv` of the fit of degree d to N samples, taken at the sample that has `after` after it."""
+    """A derivative of the fit of degree d to N samples, taken at the one that has `after` after it."""
 
     def __init__(self, N: int, d: int, s: Real, deriv: int, after: int, delta: Real) -> None:
         self.N, self.d, self.s, self.deriv, self.delta = N, d, _coeffs.working_smoothness(s), deriv, delta
@@ -39,7 +39,7 @@ class Fit:
 
     @functools.cached_property
     def points(self) -> Floats:
-        return np.arange(self.N) - self.M
+        return np.arange(-self.M, self.M + 1, dtype=float)
 
     @functools.cached_property
     def weight(self) -> Floats:

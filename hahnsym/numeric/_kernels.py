@@ -26,6 +26,7 @@ _COLUMNS = 1024
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The cache follows the date of this file alone: touch it after a change to `_vectors`."""
     # Sums may be fused and reordered. The rest of "fast math" would lose NaN.
     options = {"nogil": True, "fastmath": {"contract", "reassoc"}, "error_model": "numpy"}
     try:
@@ -65,7 +66,7 @@ def _slide(x: Floats, matrix: Floats, step: int, out: Floats, add: bool) -> None
 
 @_compiled
 def _correlate(x: Array, w: Floats, step: int, out: Array, start: int, size: int, rows: int) -> bool:
-    """``out[i]`` is the sum of ``w[k] * x[i + k * step]``, in `rows` runs of `size`. Returns whether any is NaN."""
+    """Sum ``w[k] * x[i + k * step]`` into ``out[i]``, in `rows` runs of `size`. Is any sum NaN?"""
     spoilt = False
     for first in range(start, start + rows * step, step):
         whole = first + size - size % _LONG
@@ -93,7 +94,7 @@ def _copy_until_gap(x: Array, start: int, step: int, copy: Floats) -> int:
 
 @_compiled
 def _mend(x: Array, filters: Floats, step: int, out: Array, start: int, stop: int) -> Array:
-    """Fill the windows whose only gap lies in ``x[start:stop]``, and return those that have later gaps too."""
+    """Fill the windows whose only gap lies in ``x[start:stop]``, and return those with later gaps too."""
     N, piece = len(filters), x[start:stop]
     around = np.zeros(2 * N - 1)  # the samples about a gap, which is in the middle
     crowded = []

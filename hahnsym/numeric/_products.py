@@ -9,7 +9,7 @@ _PRODUCT = 1 << 18
 
 
 def slide(x: Floats, matrix: Floats, step: int, out: Floats, add: bool = False) -> Floats:
-    """Set block i of `out` to ``matrix.T @ x[i * step :][: len(matrix)]``, along the first axis, or add that."""
+    """Store or add ``matrix.T @ x[i * step :][: len(matrix)]`` as block i of `out`, down the first axis."""
     if add:
         out += slide(x, matrix, step, np.empty(out.shape))
         return out

@@ -108,7 +108,7 @@ def robust_smooth(
 
 
 def _iterate(fit: Fit, parts: Floats, iterations: int, k: float) -> tuple[Floats, Floats]:
-    """The fit and the weights. `parts` holds the real and any imaginary part, each a stack of single columns."""
+    """The fit and the weights. `parts` has the real and any imaginary part, as stacks of single columns."""
     present = np.isfinite(parts).all(axis=0)
     np.copyto(parts, np.nan, where=~present)
     magnitude = np.where(present, _size(parts), 0.0)

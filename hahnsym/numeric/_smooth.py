@@ -54,7 +54,7 @@ def smooth(
     axis : int or str
         The axis of time: by default the last, or the index of a DataFrame. It may name an xarray dimension.
     mode : {"interp", "mirror", "nearest", "wrap", "constant"}
-        With "interp" the fits to the first and the last window supply the ends. The others extend the series::
+        With "interp" the fits to the first and last window supply the ends. The others extend the series::
 
             mirror    4 3 2 | 1 2 3 4 5 | 4 3 2        wrap      3 4 5 | 1 2 3 4 5 | 1 2 3
             nearest   1 1 1 | 1 2 3 4 5 | 5 5 5        constant  c c c | 1 2 3 4 5 | c c c
@@ -218,7 +218,7 @@ def _extended(x: Array, times: Array, mode: str, cval: float) -> Array:
 def _start_without_looking_ahead(
     fit: Fit, x: Array, out: Array, mode: str, cval: float, omit: bool, future: int
 ) -> None:
-    """Redo the first outputs, where the first window or the extension would reach more than `future` ahead."""
+    """Redo the first outputs, where the first window or the extension would reach past `future`."""
     (tables, length, columns), N = x.shape, fit.N
     if mode in ("nearest", "constant"):
         return

@@ -37,9 +37,9 @@ def factors(points: Floats, weights: Floats, d: int, at: Floats, deriv: int = 0)
                 q, v = points * basis[:, r - 1], at * values[:, :, r - 1]
                 v[1:] += orders * values[:-1, :, r - 1]
                 for _ in range(2):  # the second pass removes what rounding left of the first
-                    overlap = np.vecdot(projection[:, :r], q[:, None])[:, None]
-                    q -= (overlap @ basis[:, :r])[:, 0]
-                    v -= (overlap @ values[:, :, :r])[:, :, 0]
+                    overlap = np.einsum("nrk,nk->nr", projection[:, :r], q)
+                    q -= np.einsum("nr,nrk->nk", overlap, basis[:, :r])
+                    v -= np.einsum("nr,inrt->int", overlap, values[:, :, :r])
             weighted = q * weights
             scale = np.vecdot(weighted, q)[:, None] ** -0.5
             np.multiply(q, scale, out=basis[:, r])
@@ -51,7 +51,7 @@ def factors(points: Floats, weights: Floats, d: int, at: Floats, deriv: int = 0)
 
 
 def estimates(points: Floats, weights: Floats, samples: Floats, d: int, at: Floats, deriv: int = 0) -> Floats:
-    """The fit to each row of `samples`, a row for each. A sample of zero weight counts for nothing, even NaN."""
+    """The fit to each row of `samples`. A sample of zero weight counts for nothing, even NaN."""
     evaluation, projection = factors(points, weights, d, at, deriv)
     with np.errstate(all="ignore"):
         coefficients = np.vecdot(projection, np.where(weights > 0, samples, 0.0)[:, None])
@@ -61,9 +61,9 @@ def estimates(points: Floats, weights: Floats, samples: Floats, d: int, at: Floa
 def from_moments(gram: Floats, moments: Floats, at: Floats) -> Floats:
     """The same fit from its normal equations, and below it the factor by which they magnify rounding.
 
-    They are stated in a basis that would be orthonormal if no sample had lost weight, so `gram` is at most the
-    identity. Its lower triangle comes row by row, and the windows run along the last axis. `at` holds the
-    basis at the time wanted.
+    They are stated in a basis that would be orthonormal if no sample had lost weight, so `gram` is at most
+    the identity. Its lower triangle comes row by row, and the windows run along the last axis. `at` holds
+    the basis at the time wanted.
     """
     size, count = moments.shape
     if count * size * size > 8 * BATCH and count > 1024:  # halve the work until it fits the cache

@@ -55,7 +55,7 @@ class Clock:
         if self._dated:
             array = array.astype(np.result_type(array.dtype, f"{array.dtype.kind}8[s]"))
             self._origin = array.min() if array.size else np.zeros((), array.dtype)
-            self._unit = np.timedelta64(1, np.datetime_data(array.dtype))  # type: ignore[call-overload]
+            self._unit = np.ones_like(self._origin - self._origin)
             self.tick = float(self._unit / np.timedelta64(1, "s"))
         self.times = self.read(array, "times")
 

@@ -49,7 +49,7 @@ def _lagrange(nodes: Positions, positions: Positions) -> Floats:
 
 
 def _smooth_blocks(weights: Floats, nodes: Positions, block: int, tolerance: float) -> range:
-    """The longest run of distances j, in blocks, at which the nodes give back ``weights[j * block + a - b]``."""
+    """The longest run of distances j, in blocks, at which the nodes give ``weights[j * block + a - b]``."""
     count = len(weights) // block
     interpolate = _lagrange(nodes, np.arange(block)).T
     rough = np.zeros(count - 1, bool)
@@ -153,4 +153,7 @@ class Level:
         ends = [(0, far.start * merged), (far.stop * merged, reach)]
         level = cls._plan(weights, tolerance, origin + far.start * block, len(far), block, above, _MERGED)
         onto = _lagrange(above, places(0, merged))
-        return cls(step, [dense(*end) for end in ends], _Far(far, onto, onto.T.copy(), level))
+        # Means go up and not sums, which could overflow.
+        return cls(
+            step, [dense(*end) for end in ends], _Far(far, onto / merged, (onto.T * merged).copy(), level)
+        )

@@ -107,8 +107,8 @@ def _fits(times: Array, x: Array, at: Array, widths: Floats, d: int, s: float, d
 
     # A slightly wider search, so that |u| <= 1 alone decides.
     margin = 4 * np.spacing(np.abs(at) + widths)
-    first = np.searchsorted(times.astype(float), at - widths - margin)
-    sizes = np.searchsorted(times.astype(float), at + widths + margin, "right") - first
+    first, last = np.searchsorted(times.astype(float), [at - widths - margin, at + widths + margin])
+    sizes = last - first
 
     def work(outputs: Array) -> None:
         offsets = np.arange(sizes[outputs].max())
@@ -116,13 +116,19 @@ def _fits(times: Array, x: Array, at: Array, widths: Floats, d: int, s: float, d
         u = (times[index] - at[outputs, None]) / widths[outputs, None]
         inside = (offsets < sizes[outputs, None]) & (np.abs(u) <= 1)
         u = np.where(inside, u, 0.0)
-        weights = inside * ((1 - u) * (1 + u)) ** s
-        for rows in [slice(None)] if shared else [slice(row, row + 1) for row in range(len(x))]:
-            kept = weights * counts[rows][0][index]
-            evaluation, projection = _solver.factors(u, kept, d, np.zeros(1), deriv)
+        base = (1 - u) * (1 + u)
+        weights = inside * (base * base * base if s == 3 else base**s)  # a general power is ten times as slow
+        for rows in _solver.batches(np.arange(len(x)), u.size, _solver.BATCH * (64 if shared else 1)):
+            kept = weights * counts[rows[: 1 if shared else None, None, None], index]
+            points = np.broadcast_to(u, kept.shape).reshape(-1, len(offsets))
+            evaluation, projection = _solver.factors(
+                points, kept.reshape(points.shape), d, np.zeros(1), deriv
+            )
             with np.errstate(all="ignore"):
-                windows = np.where(kept > 0, means[rows].take(index, axis=1), 0.0)
-                out[rows, outputs] = np.vecdot((evaluation @ projection)[:, 0], windows)
+                filters = np.einsum("ntr,nrk->nk", evaluation, projection).reshape(kept.shape)
+                out[rows[:, None], outputs] = np.vecdot(
+                    filters, np.where(kept > 0, means[rows[:, None, None], index], 0)
+                )
 
     _settings.in_parallel(work, _batches(sizes, d), int(sizes.sum()))
     return out

@@ -10,11 +10,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference import exact_filter, exact_smooth, relative_error, weight
 
 import hahnsym_generated
 from hahnsym import codegen
 from hahnsym_generated import FORMS, general
+from reference import exact_filter, exact_smooth, relative_error, weight
 
 SHIPPED = [(d, s) for s in (0, 1, 2, 3, 4, math.inf) for d in range(8)]
 

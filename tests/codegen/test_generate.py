@@ -4,11 +4,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from reference import CHECKOUT
 
 from hahnsym import codegen
 from hahnsym.cli import main
 from hahnsym.codegen import _form, _package
+from reference import CHECKOUT
 
 
 def contents(folder):

@@ -6,9 +6,9 @@ import pytest
 from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import exact_filter, outside_rows, relative_error
 
 import hahnsym as hs
+from reference import exact_filter, outside_rows, relative_error
 
 SMOOTHNESS = [0, 1, 3, 0.5, 7.25, 1000, math.inf]
 

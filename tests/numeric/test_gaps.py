@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from reference import exact_filter, exact_smooth, exact_value, outside_data, weight
 
 import hahnsym as hs
+from reference import exact_filter, exact_smooth, exact_value, outside_data, weight
 
 
 def assert_close(result, exact, tolerance=1e-12):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference import exact_smooth
 
 import hahnsym as hs
+from reference import exact_smooth
 
 
 def signal(length):

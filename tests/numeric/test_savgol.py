@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from reference import outside_data
 from scipy import signal
 
 import hahnsym as hs
+from reference import outside_data
 
 MODES = ["interp", "mirror", "nearest", "wrap", "constant"]
 

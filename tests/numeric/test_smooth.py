@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from reference import CHECKOUT, exact_filter, exact_smooth, relative_error
 
 import hahnsym as hs
+from reference import CHECKOUT, exact_filter, exact_smooth, relative_error
 
 PADDING = {"mirror": "reflect", "nearest": "edge", "wrap": "wrap", "constant": "constant"}
 
@@ -149,6 +149,10 @@ def test_delta_only_rescales(rng, delta):
     x, size = rng.normal(size=30), float(delta)
     expected = hs.smooth(x, 7, deriv=2) / size
     assert relative_error(hs.smooth(x * size, 7, deriv=2, delta=delta), expected) < 1e-14
+
+
+def test_data_near_the_largest_float(engine):
+    assert_allclose(hs.smooth(np.full(9000, 1e307), 1001), 1e307, rtol=1e-13)
 
 
 def test_a_derivative_above_the_degree_is_zero(rng):

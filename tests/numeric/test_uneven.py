@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from reference import exact_value
 
 import hahnsym as hs
+from reference import exact_value
 
 
 def exact_fit(times, x, bandwidth, d, s, at, deriv=0):
