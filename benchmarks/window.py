@@ -60,19 +60,20 @@ def errors(x: Floats, signal: Floats, d: int, s: int) -> dict[int, Floats]:
 
 
 def risks() -> Rows:
-    """Each method's error over that of the best fixed window. Only Algorithm 1 is told sigma."""
+    """Each method's error over that of each run's own best window. Only Algorithm 1 is told sigma."""
     ratios = []
     for d, s in ((2, 0), (3, 3)):
         for name in SIGNALS:
             for sigma in NOISES:
                 x = noisy(name, sigma)
                 error = errors(x, sampled(name), d, s)
-                least, best = min((values.mean(), N) for N, values in error.items())
+                common, best = min((values.mean(), N) for N, values in error.items())
+                least = np.min(list(error.values()), axis=0).mean()
                 choices = [[hs.optimal_window(y, d, s, method=m).window_length for y in x] for m in METHODS]
                 choices += [[algorithm1(y, d, sigma) for y in x]] if s == 0 else []
                 found = [np.mean([error[N][run] for run, N in enumerate(Ns)]) / least for Ns in choices]
                 printed = f"{found[-1]:.1f} (N = {np.median(choices[-1]):.0f})" if s == 0 else ""
-                ratios.append(found[: len(METHODS)])
+                ratios.append([found[0] * least / common, *found[: len(METHODS)]])
                 yield [f"{d}, {s}", name, sigma, best, *(f"{ratio:.2f}" for ratio in ratios[-1]), printed]
         for summary in (np.mean, np.max):
             values = summary(ratios[-len(SIGNALS) * len(NOISES) :], axis=0)
@@ -124,7 +125,7 @@ def costs() -> Rows:
 
 
 def main() -> None:
-    columns = ["d, s", "signal", "sigma", "best N", *METHODS, "Algorithm 1"]
+    columns = ["d, s", "signal", "sigma", "best N", "auto / best N", *METHODS, "Algorithm 1"]
     table("Mean-square error over that of the best fixed window", columns, risks())
     columns = ["signal", "sigma", "n", "printed", "Theorem 1 and (16)", "best fixed", "median plugin N"]
     table("Table 1: window, least error", columns, table_1())
