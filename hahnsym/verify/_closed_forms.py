@@ -10,14 +10,14 @@ from hahnsym.symbolic._factorials import factorial, tidy
 from hahnsym.symbolic._ring import Factored, Ring, product
 
 from ._functions import irreducible
-from ._terms import Atom, Beyond, Form, Ratio, Value, terms
+from ._terms import Atom, Form, Ratio, Value, coefficients, terms
 
 #: The symbols in which a polynomial is collected.
 VARIABLES = ("n", "m", "t", "x", "k")
 
 
 def to_sympy(x: Value, names: Sequence[str]) -> Expr:
-    """`x`, whose variables have `names`."""
+    """A closed `x`, whose variables have `names`."""
     if not isinstance(x, Form):
         return _rational(x)
     parts = []
@@ -32,12 +32,10 @@ def _rational(x: fmpq) -> Expr:
 
 
 def _atom(each: Atom, names: Sequence[str]) -> Expr:
-    if each.kind == "q":
-        raise Beyond("it has no closed form")
-    first, *others = (to_sympy(part, names) for part in each.parts)
+    first, *others = (sympy.expand(to_sympy(part, names)) for part in each.parts)
     if each.kind == "gamma":
-        return factorial(sympy.expand(first - 1))
-    return (-1) ** sympy.expand(first) if each.kind == "sign" else first ** others[0]
+        return factorial(first - 1)
+    return (-1) ** first if each.kind == "sign" else first ** others[0]
 
 
 def _ratio(ratio: Ratio, names: Sequence[str]) -> Expr:
@@ -54,6 +52,11 @@ def _ratio(ratio: Ratio, names: Sequence[str]) -> Expr:
     scale, factors = irreducible(ratio)
     varying = [f for f in factors if f[1] == 1 and any(f[0].degrees()[symbols.index(x)] for x in collect)]
     longest = max(varying, key=lambda factor: len(factor[0]), default=None)
+    parts = [longest[0]] if longest else []
+    for x in collect:
+        parts = [c for p in parts for c in coefficients(p, symbols.index(x))]
+    for part in parts:
+        moved(part).factor()  # the ring remembers these factors, and takes them out of each coefficient
     result = ring(_rational(scale))
     for factor in factors:
         result *= moved(factor[0]) if factor is longest else moved(factor[0]).factor() ** factor[1]

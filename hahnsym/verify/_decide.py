@@ -15,36 +15,23 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ._domain import Point
-from ._evaluate import Evaluator, constant
+from ._evaluate import Evaluator
 from ._families import with_two_degrees
 from ._functions import is_nonzero, with_like_factorials
 from ._limits import Diverges
 from ._matrices import MatrixEvaluator, telling_entry
+from ._probes import around, edges, thresholds
 from ._problem import Problem
-from ._terms import Beyond, TooLarge, Undefined, Value, atoms
+from ._terms import Beyond, TooLarge, Undefined, Value, is_closed
 
 #: The most points that are tried before a proof, and the most cases in a stage.
 _FIRST_POINTS, _MOST_CASES = 80, 300
 #: How far a stage goes from the least value of each symbol: the widest that stays within its cases.
 _REACHES = (1, 2, 3, 4, 6)
-#: Before a claim is called checked, symbols are tried near these, and past the numbers in the formula.
+#: Before a claim is accepted, symbols are tried near these, and past the numbers in the formula.
 _FAR = (13, 131)
-#: The work that one far point may take, as `Evaluator` counts it.
-_FUEL = 120_000
-#: Functions that can be 0 for many values in a row, and then not.
-_SWITCHES = (
-    "binomial",
-    "prod",
-    "sum",
-    "falling",
-    "rising",
-    "min",
-    "max",
-    "abs",
-    "floor",
-    "delta",
-    "stirling",
-)
+#: Work, as `Evaluator` counts it: for all the first points, for a far point, and for one that may well fail.
+_FIRST_FUEL, _FAR_FUEL, _FUEL = 10_000, 3_000, 250_000
 
 
 class Mismatch(NamedTuple):
@@ -54,6 +41,11 @@ class Mismatch(NamedTuple):
     left: Value | None
     right: Value | None
     entry: tuple[int, int] | None = None
+
+    @property
+    def is_far(self) -> bool:
+        """Whether it lies beyond the grids, where only a search finds it."""
+        return any(x.height_bits() > 3 for x in self.point.values())
 
 
 @dataclass(frozen=True)
@@ -77,6 +69,7 @@ class Judge:
         self.agreed: list[Point] = []
         self.gap: Point | None = None
         self.trouble = ""
+        self.covered = 4 if problem.is_matrix else 7  # how far the grids go
 
     def sides(self, case: Point) -> tuple[Value, Value]:
         """The two sides, with the symbols that `case` does not fix left free."""
@@ -93,8 +86,8 @@ class Judge:
         """Whether the sides are the same function of the symbols that `case` leaves free."""
         left, right, _ = telling_entry(*self.sides(case))
         difference = self.normal(left - right, case)
-        if any(each.kind == "q" for each in atoms(difference)):
-            raise Beyond("the recurrence does not settle it")
+        if not is_closed(difference):
+            raise Beyond("it has a sum, or a polynomial of symbolic degree, with no closed form known here")
         return bool(difference == 0)
 
     def mismatch(self, point: Point, fuel: float = math.inf) -> Mismatch | None:
@@ -133,15 +126,19 @@ class Judge:
         try:
             return self._decide()
         except _Refuted as refutation:
-            return Decision("refuted", mismatch=self._shrunk(refutation.mismatch))
+            return Decision("refuted", mismatch=refutation.mismatch)
 
     def _decide(self) -> Decision:
-        most = _FIRST_POINTS if self.problem.is_matrix else _MOST_CASES
-        for point in self.domain.grid(self.everything, _FIRST_POINTS, _REACHES)[0][:_FIRST_POINTS]:
-            self._try(point, _FUEL if self.agreed or self.trouble else math.inf)
+        most, reaches = (_FIRST_POINTS, _REACHES[:3]) if self.problem.is_matrix else (_MOST_CASES, _REACHES)
+        points, counts = self.domain.grid(self.everything, _FIRST_POINTS, reaches)[0], self._counts(but="s")
+        points.sort(key=lambda point: any(point[i] == 0 for i in counts))  # degree 0 teaches little
+        for point in points[:_FIRST_POINTS]:
+            self._try(point, _FUEL)
+            if self.evaluator.work > _FIRST_FUEL:
+                break
         differs = False
         for stage in self.stages():
-            cases, complete = self.domain.grid(stage, most, _REACHES)
+            cases, complete = self.domain.grid(stage, most, reaches)
             if len(cases) > _MOST_CASES:
                 cases, complete = cases[:_MOST_CASES], False
             try:
@@ -151,22 +148,29 @@ class Judge:
                 continue
             if failed is not None:
                 differs = True
-                self._search(failed, [*_FAR, *self._thresholds(), *(4**k for k in range(4, 21))])
+                self._search(
+                    failed,
+                    [*_FAR, *thresholds(self.problem, self.covered), *(4**k for k in range(4, 21))],
+                    _FUEL,
+                )
             elif complete or not differs:
                 return self._accepted(stage, cases, complete)
-        self._search({}, _FAR)
+        self._search({}, _FAR, _FUEL)
         if differs:
             return Decision("undecided", "the sides seem to differ, but no counterexample was found")
         return Decision("undecided", self.trouble)
 
+    def _counts(self, but: str = "") -> list[int]:
+        """The degrees, orders and the like: all integer symbols except the window's size and its samples."""
+        others = {"M", but, *self.problem.samples}
+        return [i for i, each in enumerate(self.domain.variables) if each.step and each.name not in others]
+
     def stages(self) -> list[list[int]]:
-        """No symbol fixed; then degrees and counts; s, if it is whole; the window too; and all."""
-        variables = self.domain.variables
-        discrete = [i for i in self.everything if variables[i].step]
-        counts = [i for i in discrete if variables[i].name not in {"M", *self.problem.samples}]
-        stages = [[], [i for i in counts if variables[i].name != "s"], counts, discrete, self.everything]
+        """No symbol fixed; then the counts; s, if it is whole; the window too; and all."""
         if self.problem.is_matrix:
             return [self.everything]
+        discrete = [i for i, each in enumerate(self.domain.variables) if each.step]
+        stages = [[], self._counts(but="s"), self._counts(), discrete, self.everything]
         return [stage for i, stage in enumerate(stages) if stage not in stages[:i]]
 
     def _passes(self, case: Point) -> bool:
@@ -180,10 +184,12 @@ class Judge:
             return True
 
     def _accepted(self, stage: list[int], cases: list[Point], complete: bool) -> Decision:
-        thresholds = self._thresholds()
         if not (complete and self.agreed):
-            self._search({}, _FAR)
-            if (missed := self._search({}, thresholds)) and not complete:
+            if not (self.problem.is_matrix and self.agreed):
+                self._search({}, _FAR, _FAR_FUEL if self.agreed else _FUEL)
+            for point in edges(self.problem, self.covered):
+                self._try(point, _FUEL)
+            if (missed := self._search({}, thresholds(self.problem, self.covered), _FUEL)) and not complete:
                 reason = f"it holds for small values, but may change near {missed}, which is too far to try"
                 return Decision("undecided", reason)
         if not self.agreed:
@@ -202,55 +208,28 @@ class Judge:
         each = f", each for all {', '.join(others)}" if others else ""
         return f"{len(cases)} cases with {', '.join(parts)}{each}"
 
-    def _thresholds(self) -> list[int]:
-        """Values past which a function in the formula may switch on, going by the numbers in it."""
-        found = set()
-        pending = [(side, False) for side in (self.problem.left, self.problem.right)]
-        while pending:
-            node, inside = pending.pop()
-            if inside and (x := constant(node)) is not None:
-                found.add(int(max(abs(x.p), x.q)) + 1)
-            else:
-                for i, arg in enumerate(node.args):
-                    summand = node.op == "sum" and i == 0
-                    pending.append((arg, inside or (node.op in _SWITCHES and not summand)))
-        return sorted(x for x in found if x > _REACHES[-1])[-6:]
-
-    def _search(self, case: Point, scales: Sequence[int]) -> int | None:
-        """Try points of `case` where one symbol, or all, is near each scale. Return a scale out of reach."""
-        free, missed = [i for i in self.everything if i not in case], None
+    def _search(self, case: Point, scales: Sequence[int], fuel: int) -> int | None:
+        """Try points of `case` near each scale. Return a scale that was out of reach, if any was."""
+        missed = None
         for scale in scales:
-            for large in [*([i] for i in free), free]:
-                order = sorted(free, key=lambda i: (i not in large, -i))
-                targets = {i: self._target(i, scale if i in large else 2) for i in order}
-                point = self.domain.near({**case, **targets})
-                if point is not None and isinstance(self._try(point, _FUEL), TooLarge) and large != free:
+            for point in around(scale, self.domain, case):
+                if isinstance(self._try(point, fuel), TooLarge):
                     missed = scale - 1
         return missed
 
-    def _target(self, index: int, scale: int) -> fmpq:
-        """Near `scale`, but different for each symbol, lest a symmetry hide a fault."""
-        name, step, _ = self.domain.variables[index]
-        if not step and name != "s":
-            return scale + fmpq(index + 1, 7)
-        return fmpq(scale + len(self.everything) - 1 - index)
-
-    def _shrunk(self, mismatch: Mismatch) -> Mismatch:
-        """A mismatch with each coordinate in turn bisected towards 0."""
+    def shrunk(self, mismatch: Mismatch) -> Mismatch:
+        """A mismatch nearer to 0, as far as bisecting each coordinate finds one for a fixed amount of work."""
+        end = self.evaluator.work + _FUEL
         for index in [*reversed(self.everything)] * 2:
             start = mismatch.point[index]
-            if abs(start) <= 3:
-                continue
             low, high, sign = -1, int(abs(start).ceil()), 1 if start > 0 else -1
-            while high - low > 1:
-                middle, found = (low + high) // 2, None
-                point = self.domain.near({index: fmpq(sign * middle)} | _without(mismatch.point, index))
-                if point is not None and abs(point[index]) < abs(start) and self.problem.admits(point):
+            while high - low > 1 and start.height_bits() > 1 and self.evaluator.work < end:
+                middle, found = (low + high) // 2 if low >= 0 else 0, None
+                others = {i: x for i, x in mismatch.point.items() if i != index}
+                point = self.domain.near({index: fmpq(sign * middle), **others})
+                smaller = point is not None and abs(point[index]) < abs(mismatch.point[index])
+                if point is not None and smaller and self.problem.admits(point):
                     with suppress(Undefined, Beyond):
-                        found = self.mismatch(point, _FUEL)
+                        found = self.mismatch(point, end - self.evaluator.work)
                 low, high, mismatch = (low, middle, found) if found else (middle, high, mismatch)
         return mismatch
-
-
-def _without(point: Point, index: int) -> Point:
-    return {i: x for i, x in point.items() if i != index}

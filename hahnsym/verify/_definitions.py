@@ -50,8 +50,13 @@ def use(
         return None
     if any(not _is_parameter(p) and p != g for p, g in zip(patterns, given, strict=True)):
         return None
-    if definition.usage == "w_s(n)" and given[0].op != "number" and given[0] != symbol("s"):
-        return None  # w_1(n) is the weight at s = 1, but w_k (a + b) is a product
+    if (
+        patterns[:1] == (symbol("s"),)
+        and definition.name in "wD"
+        and given[0].op != "number"
+        and given[0] != symbol("s")
+    ):
+        return None  # w_1(n) is the weight at s = 1, but w_k (a + b) is a product; D_s and D_r differ too
     return Node("object", (*given, order or ZERO), definition, at)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from flint import fmpq
 
-from ._terms import CONTEXT, Beyond, Form, Value, polynomial, variable
+from ._terms import CONTEXT, Beyond, Form, Value, from_polynomial, polynomial, variable
 
 #: Coefficients by the index of the variable; the constant is under CONSTANT.
 Linear = dict[int, fmpq]
@@ -77,8 +78,11 @@ class Domain:
 
     def given(self, *nonnegative: Value, strict: bool = False) -> Domain:
         """The part of the domain where each value is at least 0, or above 0 if `strict`."""
-        facts = (self._tightened(Fact(linear(x), strict)) for x in nonnegative)
-        return replace(self, facts=(*self.facts, *facts))
+        return self.with_facts(Fact(linear(x), strict) for x in nonnegative)
+
+    def with_facts(self, facts: Iterable[Fact]) -> Domain:
+        new = (self._tightened(fact) for fact in facts if fact.indices or fact.is_absurd)
+        return Domain(self.variables, (*self.facts, *new))
 
     def _tightened(self, fact: Fact) -> Fact:
         """2M >= 3 becomes M >= 2, and r < d becomes r + 1 <= d."""
@@ -101,8 +105,9 @@ class Domain:
         return domain.given(x - _FAR, *(x + _FAR * sign * y for y in others for sign in (1, -1))), x
 
     def pinned(self, point: Point) -> Domain:
-        facts = (fact.at(point) for fact in self.facts)
-        return replace(self, facts=tuple(self._tightened(f) for f in facts if f.indices or f.is_absurd))
+        moved = (fact.at(point) for fact in self.facts if fact.indices & point.keys())
+        kept = (fact for fact in self.facts if not fact.indices & point.keys())
+        return Domain(self.variables, tuple(kept)).with_facts(moved)
 
     @property
     def is_empty(self) -> bool:
@@ -128,6 +133,10 @@ class Domain:
             return False
         if p.total_degree() == 1:
             return self.given(-x).is_empty
+        scale, factors = p.factor()
+        if len(factors) > 1 or factors[0][1] > 1:
+            signs = [self._sign(from_polynomial(factor)) ** int(power) for factor, power in factors]
+            return bool(scale * math.prod(signs) > 0)
         shifted = list(CONTEXT.gens())
         for i in (i for i, degree in enumerate(p.degrees()) if degree):
             if (least := self.bounds(i)[0]) is None:
@@ -135,6 +144,9 @@ class Domain:
             shifted[i] += least
         p = p.compose(*shifted)
         return all(c > 0 for c in p.coeffs()) and not any(p.monoms()[-1])
+
+    def _sign(self, x: Value) -> int:
+        return 1 if self.is_positive(x) else -1 if self.is_positive(-x) else 0
 
     def is_nonnegative(self, x: Value) -> bool:
         try:

@@ -14,7 +14,7 @@ from ._families import Family
 from ._functions import as_integer, multiplied
 from ._limits import Diverges, derivative, limit_at, limit_at_infinity
 from ._sums import closed_product, closed_sum, span
-from ._terms import Beyond, Form, TooLarge, Undefined, Value, reciprocal, size
+from ._terms import Beyond, Form, TooLarge, Undefined, Value, bits, reciprocal, size
 from ._tree import INFINITY, ONE, ZERO, Node, product, symbol
 
 #: The objects of a family, with the number of arguments that come before the family's parameters.
@@ -85,22 +85,26 @@ class Evaluator:
     def __init__(self, sides: Sequence[Node] = ()) -> None:
         self._polynomials = [node for side in sides for node in side.walk() if node.op == "q"]
         self._families: dict[str, Family] = {}
-        self._fuel = math.inf
+        self._limits: dict[tuple[Node, str], Value] = {}
+        self.work, self._most_work = 0.0, math.inf
 
     @contextmanager
     def limited(self, fuel: float) -> Iterator[None]:
         """Raise `TooLarge` after about `fuel` operations on small numbers."""
-        self._fuel = fuel
+        self._most_work = self.work + fuel
         try:
             yield
         finally:
-            self._fuel = math.inf
+            self._most_work = math.inf
 
     def _spend(self, x: Value) -> Value:
-        self._fuel -= 8 + size(x) / 4 if isinstance(x, Form) else 1 + x.height_bits() / 1000
-        if self._fuel < 0:
+        self.work += 12 + size(x) * (0.25 + bits(x) / 1000) if isinstance(x, Form) else 1 + bits(x) / 1000
+        if self.work > self._most_work:
             raise TooLarge("it takes too much work")
         return x
+
+    def _total(self, parts: Sequence[Value]) -> Value:
+        return sum(parts[1:], parts[0]) if parts else fmpq(0)
 
     def __call__(self, node: Node, values: Values, domain: Domain) -> Value:
         op = node.op
@@ -111,9 +115,11 @@ class Evaluator:
         if op in ("sum", "prod", "lim", "diff", "hyper"):
             with _finite():
                 return self.outermost(node, values, domain)
+        if op in ("rows", "columns", "array"):
+            raise Beyond("it has a matrix")
         args = [self(arg, values, domain) for arg in node.args]
         if op == "add":
-            return self._spend(sum(args[1:], args[0]))
+            return self._spend(self._total(args))
         if op == "mul":
             return self._spend(multiplied(args))
         if op in PRIMITIVES:
@@ -161,12 +167,14 @@ class Evaluator:
         count = int((last - first).floor()) + 1
         if count > _SHORT_SUM and node.op == "sum":
             with suppress(Beyond):
+                if domain.is_integer(first) and domain.is_nonnegative(-first) and domain.is_nonnegative(last):
+                    self(body, {**values, node.value: fmpq(0)}, domain)  # where a term is most often 0/0
                 return self._closed(node, first, last, values, domain)
         if count > MAX_TERMS:
             raise TooLarge(f"it has a sum or product of more than {MAX_TERMS:,} terms")
         parts = [self._spend(self(body, {**values, node.value: first + j}, domain)) for j in range(count)]
         if node.op == "sum":
-            return sum(parts, fmpq(0))
+            return self._total(parts)
         if sum(isinstance(part, Form) for part in parts) > functions.MAX_SYMBOLIC_FACTORS:
             raise TooLarge(f"it has a product of {count:,} factors")
         return multiplied(parts)
@@ -204,6 +212,12 @@ class Evaluator:
         raise Beyond("it has a hypergeometric series that does not end, or has no closed form known here")
 
     def _limit(self, node: Node, values: Values, domain: Domain) -> Value:
+        key = node, f"{[values[name] for name in node.symbols()]}{domain}"
+        if key not in self._limits:
+            self._limits[key] = self._new_limit(node, values, domain)
+        return self._limits[key]
+
+    def _new_limit(self, node: Node, values: Values, domain: Domain) -> Value:
         (body, target), index = node.args, len(domain.variables)
         if target == INFINITY:
             inner, x = domain.towards_infinity(Variable(node.value, int(node.value in "Mdrnmijk")))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -15,13 +16,15 @@ from hahnsym.symbolic._ring import product
 from ._closed_forms import VARIABLES, to_sympy
 from ._decide import Judge, Mismatch
 from ._domain import Point
+from ._functions import irreducible
 from ._terms import (
     Beyond,
     Undefined,
     Value,
-    atoms,
     coefficients,
     from_polynomial,
+    is_closed,
+    reciprocal,
     size,
     term,
     terms,
@@ -30,8 +33,8 @@ from ._terms import (
 from ._tree import Node
 
 #: The most work for one remark, the most monomials in a closed form, and the longest factor worth naming.
-_FUEL, _LARGEST, _SHORT = 400_000, 3000, 48
-_SPECIAL = {"s": (0, 1, 2, 3), "t": (0,), "n": (0,), "d": (0,), "r": (0,)}
+_FUEL, _LARGEST, _SHORT = 100_000, 3000, 48
+_SPECIAL = {"s": (0, 1, 2, 3), "t": (0,), "d": (0,), "r": (0,)}
 
 
 class Comparison:
@@ -40,11 +43,11 @@ class Comparison:
     def __init__(self, judge: Judge, mismatch: Mismatch, swapped: bool) -> None:
         self.judge, self.names = judge, judge.problem.names
         self.side = "the left side" if swapped else "the right side"
-        for stage in judge.stages()[:3]:
+        for stage in judge.stages()[: 1 if mismatch.is_far else 3]:
             self.case: Point = {i: mismatch.point[i] for i in stage}
             with suppress(Beyond, Undefined), judge.evaluator.limited(_FUEL):
                 sides = judge.sides(self.case)
-                if not any(each.kind == "q" for side in sides for each in atoms(side)):
+                if all(map(is_closed, sides)):
                     self.true, self.claimed = reversed(sides) if swapped else sides
                     return
         raise Beyond("the sides have no closed form")
@@ -87,28 +90,28 @@ class Comparison:
                     break
         return [*found, *self._special_cases()]
 
-    def _ratio(self, claimed: Value, true: Value) -> str | None:
-        """How `claimed` is out, if by a short factor."""
-        ratio = self.judge.normal(claimed / true, self.case)
+    def _ratio(self, ratio: Value) -> str | None:
+        """How something is out that is `ratio` times what it should be, if that is short to say."""
+        ratio = self.judge.normal(ratio, self.case)
         if ratio == -1:
             return "has the wrong sign"
-        if ratio == 0 or len(terms(ratio)) > 1 or size(ratio) > 200:
+        if ratio == 0 or len(terms(ratio)) > 1:
+            return None
+        if any(p.total_degree() > 1 for part in terms(ratio).values() for p, _ in irreducible(part)[1]):
             return None
         large, small = (render(to_sympy(x, self.names)) for x in (ratio, 1 / ratio))
-        text, way = (small, "small") if "/" in large and "/" not in small else (large, "large")
-        if len(text) > _SHORT:
-            return None
-        text = f"({text})" if " " in text and not text.startswith("(") and "(" not in text else text
-        return f"is {text} times too {way}"
+        text, way = (small, "small") if len(small) < len(large) else (large, "large")
+        text = f"({text})" if " " in text and "(" not in text else text
+        return f"is {text} times too {way}" if len(text) <= _SHORT else None
 
     def _factor(self) -> str | None:
         if self._weight and self.claimed * self._weight[0] == self.true:
             return f"{self.side} lacks the factor w({self._weight[1]})"
         if self._weight and self.claimed == self.true * self._weight[0]:
             return f"{self.side} has the factor w({self._weight[1]}) once too often"
-        ratio = self.claimed / self.true
+        ratio = self.claimed * reciprocal(self.true)
         varies = any(self.names[i] in VARIABLES for i in variables(ratio))
-        if not varies and (text := self._ratio(self.claimed, self.true)):
+        if not varies and (text := self._ratio(ratio)):
             return f"{self.side} {text}"
         return None
 
@@ -138,6 +141,12 @@ class Comparison:
     def _terms(self) -> str | None:
         weight = self._weight[0] if self._weight else 1
         true, claimed = (self._collected(x / weight) for x in (self.true, self.claimed))
+        ratios = Counter(claimed[key] / true[key] for key in true if key in claimed)
+        scale, count = ratios.most_common(1)[0] if ratios else (1, 0)
+        lead = ""
+        if scale != 1 and count > max(len(true) / 2, 1) and (text := self._ratio(scale)):
+            claimed = {key: c / scale for key, c in claimed.items()}
+            lead = f"{self.side} {text}; apart from that, "
         keys = list({**true, **claimed})
         wrong = [
             key for key in keys if self.judge.normal(true.get(key, 0) - claimed.get(key, 0), self.case) != 0
@@ -145,12 +154,12 @@ class Comparison:
         if not 0 < len(wrong) < min(len(keys), 4):
             return None
         if len(wrong) > 1:
-            return f"only the terms in {' and '.join(key or '1' for key in wrong)} differ"
+            return f"{lead}only the terms in {' and '.join(key or '1' for key in wrong)} differ"
         (key,) = wrong
-        text = f"only the {f'term in {key}' if key else 'constant term'} differs"
+        text = f"{lead}only the {f'term in {key}' if key else 'constant term'} differs"
         if key not in true or key not in claimed:
             return f"{text}: it {'is missing' if key in true else 'should not be there'}"
-        ratio = self._ratio(claimed[key], true[key])
+        ratio = self._ratio(claimed[key] / true[key])
         return (
             f"{text}: its sign" if ratio == "has the wrong sign" else f"{text}: it {ratio}" if ratio else text
         )

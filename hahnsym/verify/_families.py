@@ -13,7 +13,7 @@ from flint import fmpq
 from hahnsym import symbolic
 
 from ._domain import CONSTANT, Domain, Variable, linear
-from ._functions import as_integer, binomial, falling, gamma, multiplied, power, rising
+from ._functions import as_integer, binomial, gamma, multiplied, power, rising
 from ._terms import Atom, Beyond, Form, Undefined, Value, atom, atoms, polynomial, reciprocal, rewritten
 
 #: The parameters of each kind of family. "hahn" has alpha = beta = s.

@@ -28,6 +28,8 @@ from ._terms import (
 MAX_FACTORS, MAX_SYMBOLIC_FACTORS, MAX_BITS = 100_000, 1000, 4_000_000
 #: Factorials whose arguments lie this far apart are compared only if they have to be: (s + 1000)! is short.
 _BLOCK = 64
+#: A binomial coefficient of more factors than this is kept as factorials.
+_LONG = 200
 
 PI = atom("gamma", fmpq(1, 2), exponent=2)
 
@@ -108,7 +110,9 @@ def falling(x: Value, k: Value, domain: Domain) -> Value:
 
 def binomial(top: Value, bottom: Value, domain: Domain) -> Value:
     """For an integer `bottom`, a polynomial in `top`, or 0 if `bottom` is negative."""
-    if (count := as_integer(bottom)) is not None:
+    count = as_integer(bottom)
+    is_long = (count or 0) > _LONG and isinstance(top, Form) and domain.is_positive(top + 1)
+    if count is not None and not is_long:
         if (whole := as_integer(top)) is not None and whole >= 0:
             count = min(count, whole - count)
         return _written_out(top - count + 1, count) / gamma(fmpq(count + 1)) if count >= 0 else fmpq(0)
@@ -196,7 +200,11 @@ def power(base: Value, exponent: Value, domain: Domain) -> Value:
 
 def with_like_factorials(x: Value, domain: Domain) -> Value:
     """`x` with factorials that are related made the same."""
-    x = _split(x, domain)
+    return merged(_split(x, domain))
+
+
+def merged(x: Value) -> Value:
+    """`x` with factorials whose arguments differ by an integer, however large, made the same."""
     kin: dict[Value, list[Atom]] = defaultdict(list)
     for each in (each for each in atoms(x) if each.kind == "gamma"):
         kin[each.parts[0] - _offset(each.parts[0])].append(each)

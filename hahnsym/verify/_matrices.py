@@ -2,6 +2,7 @@
 
 import functools
 import operator
+from collections.abc import Sequence
 
 from flint import fmpq, fmpq_mat
 
@@ -24,6 +25,8 @@ class MatrixEvaluator(Evaluator):
 
     def __call__(self, node: Node, values: Values, domain: Domain) -> Value:
         op = node.op
+        if op in ("symbol", "number"):
+            return super().__call__(node, values, domain)
         if op in ("rows", "columns"):
             if id(node) not in self._symbols:
                 self._symbols[id(node)] = node, list(node.symbols())
@@ -34,7 +37,7 @@ class MatrixEvaluator(Evaluator):
         if op == "pow" and node.args[1] in (_TRANSPOSED, -_TRANSPOSED):
             turned = _matrix(self(node.args[0], values, domain)).transpose()
             return turned if node.args[1] == _TRANSPOSED else _power(turned, fmpq(-1))
-        if op not in ("add", "mul", "neg", "pow", "over", "array"):
+        if op not in ("mul", "neg", "pow", "over", "array"):
             try:
                 return super().__call__(node, values, domain)
             except (TypeError, AttributeError):
@@ -51,7 +54,10 @@ class MatrixEvaluator(Evaluator):
         if op == "pow":
             base, exponent = args[0], _scalar(args[1])
             return _power(base, exponent) if isinstance(base, fmpq_mat) else power(base, exponent, domain)
-        return functools.reduce(_plus if op == "add" else _times, args)
+        return functools.reduce(_times, args)
+
+    def _total(self, parts: Sequence[Value]) -> Value:
+        return functools.reduce(_plus, parts, fmpq(0))
 
     def _spend(self, x: Value) -> Value:
         super()._spend(fmpq(1) if isinstance(x, fmpq_mat) else x)
@@ -62,8 +68,14 @@ class MatrixEvaluator(Evaluator):
         if (last - first) ** 2 > MAX_TERMS:
             raise TooLarge("it has too large a matrix")
         steps = range(int((last - first).floor()) + 1)
-        blocks = [_matrix(self(node.args[0], {**values, node.value: first + j}, domain)) for j in steps]
-        rows = [row for b in blocks for row in (b if node.op == "rows" else b.transpose()).tolist()]
+        rows = []
+        for block in (
+            self._spend(self(node.args[0], {**values, node.value: first + j}, domain)) for j in steps
+        ):
+            if isinstance(block, fmpq_mat):
+                rows += (block if node.op == "rows" else block.transpose()).tolist()
+            else:
+                rows.append([_entry(block)])
         if len({len(row) for row in rows}) != 1:
             raise Undefined("it has a matrix with no rows, or with rows of different lengths")
         return fmpq_mat(rows) if node.op == "rows" else fmpq_mat(rows).transpose()

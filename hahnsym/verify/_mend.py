@@ -24,6 +24,7 @@ _Rebuild = Callable[[Node], Node]
 class Mended(NamedTuple):
     equation: Chain
     remark: str
+    is_number: bool
 
 
 def _places(node: Node, rebuild: _Rebuild, around: _Rebuild) -> Iterator[tuple[Node, _Rebuild, _Rebuild]]:
@@ -54,6 +55,7 @@ def _edits(node: Node) -> Iterator[Node]:
     elif node.op == "mul":
         for i in (i for i, arg in enumerate(args[:-1]) if arg.op == "over"):  # a/bc, meant as a/(bc)
             yield product([*args[:i], Node("over", (product([*args[i].args, *args[i + 1 :]]),))])
+        yield from (product([*args[:i], *args[i + 1 :]]) for i in range(len(args)) if len(args) > 1)
     elif node.op == "number":
         yield from (number(node.value + step) for step in (-1, 1, -2, 2) if node.value + step >= 0)
 
@@ -120,7 +122,7 @@ def mend(
             if search.is_promising(put(new)) and (trials := trials + 1) <= _MOST_TRIALS:
                 with suppress(Beyond, NotationError):
                     if search.trial(put(new)).decide().verdict in ("proved", "checked"):
-                        return Mended(put(new), _remark(node, new, around))
+                        return Mended(put(new), _remark(node, new, around), node.op == "number")
     return None
 
 
@@ -130,7 +132,10 @@ def _remark(old: Node, new: Node, around: _Rebuild) -> str:
         return (
             f"it holds with the other sign on {_short(changed.args[0] if changed.op == 'neg' else changed)}"
         )
-    if old.op != new.op and old.op != "number":
+    dropped = [arg for i, arg in enumerate(old.args) if new == product([*old.args[:i], *old.args[i + 1 :]])]
+    if old.op == "mul" and dropped:
+        return f"it holds without the factor {_short(dropped[0])}"
+    if old.op in ("sum", "prod"):
         return f"it holds with a {'sum in place of the product' if new.op == 'sum' else 'product in place of the sum'}"
     return f"it holds with {_short(around(new))} in place of {_short(around(old))}"
 

@@ -71,7 +71,8 @@ class Problem:
         for fact in list(facts):
             facts.remove(fact)
             opposite = Fact({i: -c for i, c in fact.form.items()}, not fact.strict)
-            if not replace(self.domain, facts=(*facts, opposite)).is_empty:
+            others = [f for f in facts if len(fact.indices) > 1 or f.indices == fact.indices]
+            if not replace(self.domain, facts=(*others, opposite)).is_empty:
                 facts.append(fact)
         parts = []
         for i, (name, step, offset) in enumerate(self.domain.variables):
@@ -191,10 +192,13 @@ class _Survey:
                 self._require(ONE - value, scope, True)
         if node.op == "w":
             self._mark(given[0], "sample", scope)
+            if not given[0].symbols() and node.value != "laguerre":  # b_0(3) speaks of windows that have it
+                self._require(parameters[-1] - given[0], scope)
+                self._require(parameters[-1] + given[0], scope)
             return
         for degree in given[: 2 if node.op == "a" else 1]:
-            if (constant(degree) or 0) > MAX_DEGREE:
-                raise NotationError(f"a degree may be at most {MAX_DEGREE}", degree.at)
+            if (x := constant(degree) or fmpq(0)) > MAX_DEGREE or x.q != 1:
+                raise NotationError(f"a degree must be a whole number up to {MAX_DEGREE}", degree.at)
             self._mark(degree, "degree", scope)
             self._require(degree + number(int(node.op == "q")), scope)
             if node.value != "laguerre":
@@ -238,7 +242,10 @@ class _Survey:
         elif kind is None and (uses & {"point", "condition"} or (name == "x" and self._has_response)):
             kind = "real"
         if kind is None:
-            message = f"unknown name '{name}' (to use it as a symbol, give where {name}=real or {name}=whole)"
+            hint = f" (to use it as a symbol, give where {name}=real or {name}=whole)" * name.isalpha()
+            message = f"unknown name '{name}'{hint}"
+            if forms := [each.usage for each in self.statement.reader.definitions if each.name == name]:
+                message = f"{name} is written {' or '.join(dict.fromkeys(forms))}"
             raise NotationError(message, place.at if place else None)
         return kind
 
@@ -283,9 +290,9 @@ class _Survey:
 
         facts = [fact(*each) for each in self.required]
         facts = list({str(each): each for each in facts}.values())
-        domain = Domain(tuple(variables), tuple(facts)).pinned({})
+        domain = Domain(tuple(variables)).with_facts(facts)
         if domain.is_empty:
-            raise NotationError("no values meet the conditions: each degree must lie in 0..2M, for one")
+            raise NotationError("no values meet the conditions: degrees must lie in 0..2M, samples in -M..M")
         matrix = self.statement.notation == "matrix"
         if not matrix and any(n.op in ("array", "rows", "columns") for n in (self.left + self.right).walk()):
             raise NotationError("a claim about matrices needs where notation=matrix")

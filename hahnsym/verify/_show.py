@@ -1,5 +1,6 @@
 """A tree written out again, as plain text or LaTeX, with every grouping made plain. Both can be read back."""
 
+import re
 from dataclasses import dataclass
 
 from ._tokens import GREEK
@@ -45,9 +46,7 @@ class _Printer:
                 return str(node.value), _ATOM
             case "number":
                 p, q = node.value.p, node.value.q
-                return (
-                    rf"\frac{{{p}}}{{{q}}}" if self.latex else f"({p}/{q})"
-                ), _POWER if self.latex else _ATOM
+                return (rf"\frac{{{p}}}{{{q}}}", _POWER) if self.latex else (f"{p}/{q}", _PRODUCT)
             case "symbol" | "pi":
                 return self._name(node.value or op), _ATOM
             case "infinity":
@@ -63,7 +62,9 @@ class _Printer:
             case "mul" | "over":
                 return self._fraction(args if op == "mul" else (node,)), _PRODUCT
             case "pow":
-                simple = args[1].op in ("number", "symbol") or args[1].op == "object" and not args[1].args[1:]
+                simple = args[1].op in ("number", "symbol") or (
+                    args[1].op == "object" and not args[1].args[1:]
+                )
                 exponent = (
                     f"{{{write(args[1])}}}" if self.latex else write(args[1], _ATOM if simple else _ATOM + 1)
                 )
@@ -121,13 +122,15 @@ class _Printer:
         for i, factor in enumerate(factors):
             quotient = any(arg.op == "over" for arg in factor.args)
             last = i == len(factors) - 1
-            loose = factor.op == "mul" and self.latex and quotient or factor.op != "mul" and last
+            loose = (factor.op == "mul" and self.latex and quotient) or (factor.op != "mul" and last)
             part = self.write(factor, _PRODUCT if loose or len(factors) == 1 else _POWER)
             if previous is None:
                 joint = ""
             elif part[0].isdigit() or (part[0] == "(" and previous.op == "object" and not text.endswith(")")):
                 joint = r" \cdot " if self.latex else " * "
-            elif previous.op == "number" and len(part) == 1 or part[0] == "(" and text.endswith(")"):
+            elif (previous.op == "number" and re.fullmatch(r"[A-Za-z](\^.*)?", part)) or (
+                part[0] == "(" and text.endswith(")")
+            ):
                 joint = ""
             else:
                 joint = " "

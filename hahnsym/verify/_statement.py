@@ -90,7 +90,10 @@ def read(claim: Claim) -> Statement:
 
 def _read(claim: Claim, where: Mapping[str, str], family: str, notation: str) -> Statement:
     heads = (re.match(r"\s*([A-Za-z]{3,})", text) for text in claim.let)
-    names = {*where, *(text.lstrip("-") for text in where.values()), *(head[1] for head in heads if head)}
+    renamed = (
+        text.lstrip("-") for text in where.values() if text.lstrip("-") in claim.formula and text not in KINDS
+    )
+    names = {*where, *renamed, *(head[1] for head in heads if head)}
     names = {name for name in names if name.isalpha() and name.isascii() and len(name) > 1}
     reader = vocabulary(family, notation)
     for text in claim.let:
@@ -138,11 +141,11 @@ def _is_case(chain: Chain) -> bool:
 def _value(reader: Reader, key: str, text: str, names: set[str]) -> Node:
     with _reading(f"where {key}", text):
         pieces = statements(text, names)
-        if len(pieces) != 1:
+        if len(pieces) != 1 or (text.isalpha() and len(pieces[0]) > 1):
             raise NotationError(f"expected a number, an expression or one of {', '.join(KINDS)}")
         value = expanded(reader.expression(parse(pieces[0])))
-        if text == "nan" or (key != "s" and any(node == INFINITY for node in value.walk())):
-            raise NotationError("the value must be finite")
+        if not value.symbols() and constant(value) is None and (key, value) != ("s", INFINITY):
+            raise NotationError("a number must be rational, and only s can be inf")
     return value.substituted({name: replace(node, at=None) for name, node in value.symbols().items()})
 
 

@@ -3,20 +3,24 @@
 The index is the last variable of the domain that is passed in, and `Span.outer` is the domain without it.
 """
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from ._domain import CONSTANT, Domain, Variable, linear
 from ._families import Family
-from ._functions import binomial, falling, irreducible, multiplied, power, rising
+from ._functions import binomial, falling, irreducible, merged, multiplied, power, rising
 from ._terms import (
     CONTEXT,
     Atom,
     Beyond,
     Form,
+    Powers,
+    Ratio,
     Value,
+    atom,
     atoms,
     coefficients,
     from_polynomial,
@@ -97,7 +101,7 @@ def _parameter(arguments: list[Value], steps: Value, over: Span) -> Value:
 
 def _mean(summand: Value, weight: _Weight, over: Span) -> Value | None:
     """The mean under `weight` of summand / weight, if that is a polynomial in the index."""
-    ((powers, (above, below)),) = terms(summand / weight.value).items()
+    ((powers, (above, below)),) = terms(merged(summand / weight.value)).items()
     scale = term(powers) / from_polynomial(below)
     if over.index in variables(scale):
         return None
@@ -116,18 +120,18 @@ def closed_sum(summand: Value, over: Span, series: Iterable[tuple[Family, Value]
     if over.length is not None and not over.outer.is_nonnegative(over.length):
         polynomial(summand)  # an empty sum is 0 even where its summand has a pole
     total = fmpq(0)
-    for powers, ratio in terms(summand).items():
+    for powers, ratio in terms(merged(summand)).items():
         part, moving = term(powers, ratio), [item for item in powers if over.index in variables(item[0])]
         for weight in _weights(moving, over):
             if (mean := _mean(part, weight, over)) is not None:
                 total += mean * weight.total
                 break
         else:
-            return _as_polynomial(summand, over, series)
+            total += _as_polynomial(part, over, series) or _as_atom(part, frozenset(moving), over)
     return total
 
 
-def _as_polynomial(summand: Value, over: Span, series: Iterable[tuple[Family, Value]]) -> Value:
+def _as_polynomial(summand: Value, over: Span, series: Iterable[tuple[Family, Value]]) -> Value | None:
     r, j = over.length, over.k - over.first
     for family, x in series if isinstance(r, Form) else ():
         if family.kind == "laguerre" or over.outer.is_nonnegative(-2 * family.first - r):
@@ -136,7 +140,17 @@ def _as_polynomial(summand: Value, over: Span, series: Iterable[tuple[Family, Va
             )
             if over.index not in variables(scale):
                 return scale * family.polynomial(r, x, 0, over.outer)
-    raise Beyond("it has a sum with no closed form that is known here")
+    return None
+
+
+def _as_atom(summand: Value, moving: Powers, over: Span) -> Value:
+    """A sum with no closed form, without the factors that are free of the index: it can still cancel."""
+    if not isinstance(over.length, Form):
+        raise Beyond("it has a sum with no closed form that is known here")
+    (ratio,) = terms(summand).values()
+    above, below = (p / functools.reduce(fmpq_mpoly.gcd, coefficients(p, over.index)) for p in ratio)
+    core = term(moving, Ratio(above / above.leading_coefficient(), below / below.leading_coefficient()))
+    return summand / core * atom("sum", core, over.k, over.first, over.length)
 
 
 def closed_product(factor: Value, over: Span) -> Value:

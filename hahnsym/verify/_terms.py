@@ -41,6 +41,7 @@ class Atom:
     ``gamma``: (x,), for one x out of many that differ by integers.
     ``power``: (base, monomial), for an irreducible base.
     ``sign``: (x,), for (-1)^x with x an integer. ``q``: (degree, x), of the family `owner`.
+    ``sum``: (summand, index, first, length), for a sum with no closed form.
     """
 
     key: str
@@ -222,8 +223,15 @@ def atoms(x: Value) -> set[Atom]:
     return {each for powers in terms(x) for each, _ in powers}
 
 
+def is_closed(x: Value) -> bool:
+    """Whether `x` is free of atoms that may be related in ways unknown here."""
+    return all(each.kind not in ("q", "sum") for each in atoms(x))
+
+
 def variables(x: Value | Atom) -> set[int]:
     """The indices of the variables in `x`."""
+    if isinstance(x, Atom) and x.kind == "sum":
+        return {i for part in x.parts for i in variables(part)} - variables(x.parts[1])
     if isinstance(x, Atom):
         return {i for part in (*x.parts, *(x.owner.parameters if x.owner else ())) for i in variables(part)}
     if not isinstance(x, Form):
@@ -247,3 +255,10 @@ def rewritten(x: Value, values: Callable[[Atom], Value | None]) -> Value:
 def size(x: Value) -> int:
     """The number of monomials in `x`."""
     return sum(len(above) + len(below) for above, below in terms(x).values())
+
+
+def bits(x: Value) -> int:
+    """The length of a typical number in `x`."""
+    if not isinstance(x, Form):
+        return int(x.height_bits())
+    return max(int(above.coefficient(len(above) // 2).height_bits()) for above, _ in x.terms.values())

@@ -205,7 +205,7 @@ class _Scanner:
             self.accents.append(_ACCENTS.get(command, ""))
             yield "FONT", "", 0
         elif kind == "word" or command in self.words:
-            scripted = self.last.type in ("POWER", "UNDER") or command
+            scripted = command or self.text.endswith(("^", "_", "_{"), 0, match.start())
             if self.text[match.end() : match.end() + 1].isdigit() and not scripted:
                 raise NotationError(f"a digit follows {text!r:.30}: write _, ^ or * between them", at)
             yield from self._names(command or text)

@@ -74,7 +74,7 @@ def _results(claim: Claim) -> Iterator[Result]:
 
 def _domain(statement: Statement, parts: list[Problem]) -> str:
     given = [f"{key} = {show(value)}" for key, value in statement.fixed.items() if key != CENTRE]
-    given = [text for text in given if text != "deriv = 0"]
+    given = [text for text in given if text not in ("deriv = 0", "d = n")]
     free = "; ".join(dict.fromkeys(filter(None, (problem.description for problem in parts))))
     return ", ".join(filter(None, [*given, free]))
 
@@ -95,6 +95,11 @@ def _exact(x: Value | None) -> Any:
     return render(to_sympy(x, ())) if isinstance(x, Form) else Fraction(int(x.p), int(x.q))
 
 
+def _counterexample(mismatch: Mismatch, problem: Problem) -> Counterexample:
+    point = {problem.names[i]: _exact(x) for i, x in sorted(mismatch.point.items())}
+    return Counterexample(point, _exact(mismatch.left), _exact(mismatch.right), mismatch.entry)
+
+
 def _objects(node: Node) -> list[str]:
     return [each.value.name for each in node.walk() if each.op == "object" and each.value.name != "N"]
 
@@ -107,12 +112,13 @@ def _is_subject(node: Node) -> bool:
 def _refutation(
     result: Result, statement: Statement, equation: Chain, judge: Judge, mismatch: Mismatch
 ) -> Iterator[Result]:
-    point = {judge.problem.names[i]: _exact(x) for i, x in sorted(mismatch.point.items())}
-    example = Counterexample(point, _exact(mismatch.left), _exact(mismatch.right), mismatch.entry)
     if equation.relations == ("~",):
         remark = "the values are those of each side divided by the left one, in the limit of large M"
         result = replace(result, remarks=(*result.remarks, remark))
-    yield (result := replace(result, counterexample=example))
+    yield (result := replace(result, counterexample=_counterexample(mismatch, judge.problem)))
+    if mismatch.is_far:
+        mismatch = judge.shrunk(mismatch)
+        yield (result := replace(result, counterexample=_counterexample(mismatch, judge.problem)))
 
     left, right = equation.members
     swapped = (
@@ -134,9 +140,12 @@ def _refutation(
             text = f"{show(subject)} = {form[0]}" + (case and f", for {case}")
             latex = f"{show(subject, True)} = {form[1]}" + (case and rf", \quad {case}")
             yield (result := replace(result, closed_form=Formula(text, latex)))
-    if mended := mend(statement, equation, 0 if swapped else 1, judge, mismatch):
+    if not mismatch.is_far and (mended := mend(statement, equation, 0 if swapped else 1, judge, mismatch)):
         formula = Formula(mended.equation.shown(), mended.equation.shown(latex=True))
-        yield replace(result, mended=formula, remarks=(*result.remarks, mended.remark))
+        said = mended.is_number and any(
+            remark.startswith("the") and " times too " in remark for remark in result.remarks
+        )
+        yield replace(result, mended=formula, remarks=result.remarks + (() if said else (mended.remark,)))
 
 
 def prepare() -> None:

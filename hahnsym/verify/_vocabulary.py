@@ -99,7 +99,7 @@ def defined(reader: Reader, text: str, names: Collection[str] = ()) -> Reader:
             raise NotationError("a definition is written as one equation, h_n(x) = ...", tokens[0].start_pos)
         name, subscripts, order, arguments = Reader((), reader.support).head(head)
         subscripts = separated(
-            subscripts, 2 if name == "Phi" or subscripts[:1] and subscripts[0].op == "mul" else 1
+            subscripts, 2 if name == "Phi" or (subscripts[:1] and subscripts[0].op == "mul") else 1
         )
         patterns = [*subscripts, *arguments, *filter(None, [order])]
         if any(p.op not in ("symbol", "number") for p in patterns) or (order and order.op != "symbol"):

@@ -1,0 +1,99 @@
+"""Where to look for a counterexample beyond the small grids: where the formula itself hints at a change."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+
+from flint import fmpq
+
+from ._domain import CONSTANT, Domain, Fact, Point
+from ._evaluate import PRIMITIVES, constant
+from ._linear import linear_form
+from ._problem import Problem
+from ._terms import TooLarge
+from ._tree import BINDERS, Node
+
+#: Functions that can follow one law for many values in a row, and then another.
+_SWITCHES = (
+    "binomial",
+    "prod",
+    "sum",
+    "falling",
+    "rising",
+    "min",
+    "max",
+    "abs",
+    "floor",
+    "delta",
+    "stirling",
+)
+_MOST_THRESHOLDS, _MOST_EDGES = 6, 12
+
+
+def around(scale: int, domain: Domain, case: Point) -> Iterator[Point]:
+    """Points of `case` at which one free symbol, and lastly all, are near `scale`."""
+    free = [i for i in range(len(domain.variables)) if i not in case]
+    for large in [*([i] for i in free), *[free] * (len(free) > 1)]:
+        order = sorted(free, key=lambda i: (i not in large, -i))
+        point = domain.near(case | {i: _target(domain, i, scale if i in large else 2) for i in order})
+        if point is not None:
+            yield point
+
+
+def _target(domain: Domain, index: int, scale: int) -> fmpq:
+    """Near `scale`, but different for each symbol, lest a symmetry hide a fault."""
+    name, step, _ = domain.variables[index]
+    if not step and name != "s":
+        return scale + fmpq(index + 1, 7)
+    return fmpq(scale + len(domain.variables) - 1 - index)
+
+
+def thresholds(problem: Problem, least: int) -> list[int]:
+    """Values above `least` past which the formula may change, going by its degree and its switches."""
+    found = set()
+    pending = [(side, False) for side in (problem.left, problem.right)]
+    while pending:
+        node, inside = pending.pop()
+        with suppress(TooLarge):
+            if inside and (x := constant(node)) is not None:
+                found.add(int(max(abs(x.p), x.q)) + 1)
+                continue
+        if node.op == "mul":
+            found.add(sum(len(arg.symbols()) == 1 and arg.op == "add" for arg in node.args) + 1)
+        for i, arg in enumerate(node.args):
+            switch = node.op in _SWITCHES and (node.op, i) != ("sum", 0)
+            degree = (node.op, i) == ("pow", 1) and bool(node.args[0].symbols())
+            pending.append((arg, (inside and node.op not in PRIMITIVES) or switch or degree))
+    return sorted(x for x in found if x > least)[-_MOST_THRESHOLDS:]
+
+
+def edges(problem: Problem, least: int) -> Iterator[Point]:
+    """Points where a linear part with an unusual constant, such as r - 120, is 0 or just either side."""
+    forms = []
+    for node in _parts(problem.left - problem.right):
+        form = linear_form(node)
+        if (
+            form
+            and _is_unusual(form.get("", fmpq(0)), least)
+            and len(form) > 1
+            and form.keys() <= {"", *problem.names}
+        ):
+            indexed = {problem.names.index(name) if name else CONSTANT: c for name, c in form.items() if c}
+            forms += [] if indexed in forms else [indexed]
+    for indexed, shift in itertools.product(forms[:_MOST_EDGES], (0, -2, 2)):
+        moved = indexed | {CONSTANT: indexed[CONSTANT] + shift}
+        edge = problem.domain.with_facts([Fact(moved), Fact({i: -c for i, c in moved.items()})])
+        yield from itertools.islice(around(2, edge, {}), 1)
+
+
+def _parts(root: Node) -> Iterator[Node]:
+    """The sums in a formula, and the differences that a switch turns on."""
+    for node in root.walk():
+        if node.op == "add":
+            yield node
+        elif node.op in _SWITCHES and len(args := node.args[node.op in BINDERS :]) == 2:
+            yield args[0] - args[1]
+
+
+def _is_unusual(x: fmpq, least: int) -> bool:
+    return bool(abs(x) >= least or x.q > 2)
