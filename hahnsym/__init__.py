@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .numeric._choice.window import WindowChoice, optimal_window
     from .numeric._coeffs import coeffs
     from .numeric._describe import Description, describe, window_for_cutoff
     from .numeric._ends import end_coeffs
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from .numeric._settings import configure
     from .numeric._smooth import smooth
     from .numeric._uneven import local_fit
-    from .numeric._window import WindowChoice, optimal_window
 
 __version__ = "0.1.0"
 
@@ -52,7 +52,7 @@ _NAMES = {
     "_settings": ("configure",),
     "_smooth": ("smooth",),
     "_uneven": ("local_fit",),
-    "_window": ("WindowChoice", "optimal_window"),
+    "_choice.window": ("WindowChoice", "optimal_window"),
 }
 _LAYERS = ("book", "codegen", "symbolic", "verify")
 

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import settings
 
 import hahnsym as hs
-from hahnsym.numeric import _correlate, _settings
+from hahnsym.numeric import _settings
+from hahnsym.numeric._sliding import correlate
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -21,8 +22,8 @@ def engine(request, monkeypatch):
     if request.param == "numba":
         pytest.importorskip("numba")
     if request.param != "direct":
-        monkeypatch.setattr(_correlate, "_FEW_OUTPUTS", 0)
-        monkeypatch.setattr(_correlate, "_FEW_PRODUCTS", 0)
+        monkeypatch.setattr(correlate, "_FEW_OUTPUTS", 0)
+        monkeypatch.setattr(correlate, "_FEW_PRODUCTS", 0)
         monkeypatch.setattr(_settings, "COMPILED_FROM", 0)
         monkeypatch.setattr(_settings, "_SAMPLES_PER_THREAD", 1 << 12)
     yield request.param

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from hahnsym import _arguments
-from hahnsym.numeric._plugin import MAX_DEGREE
-from hahnsym.numeric._risk import shortest_window
+from hahnsym.numeric._choice.plugin import MAX_DEGREE
+from hahnsym.numeric._choice.risk import shortest_window
 from hahnsym.numeric._smooth import smooth
 from hahnsym_generated import theory
 

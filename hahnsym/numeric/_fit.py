@@ -11,8 +11,8 @@ from hahnsym_generated import general
 
 from . import _coeffs
 from ._arrays import Array, Floats
-from ._correlate import Correlator
-from ._products import rowwise
+from ._sliding.correlate import Correlator
+from ._sliding.products import rowwise
 
 if TYPE_CHECKING:
     from ._exact import Exact

@@ -8,9 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from . import _settings, _solver
 from ._arrays import Array, Floats
-from ._correlate import Correlator, Tile, inputs, tiles
 from ._fit import Fit
-from ._products import rowwise
+from ._sliding.correlate import Correlator, Tile, inputs, tiles
+from ._sliding.products import rowwise
 
 # Normal equations that magnify rounding more than this are left to Arnoldi's process, as are high degrees.
 _MAGNIFICATION = 1e3

@@ -10,9 +10,9 @@ from hahnsym._arguments import Real
 
 from . import _arrays, _reweighted, _solver
 from ._arrays import LAST, Array, Floats
-from ._correlate import any_in_window
 from ._fit import Fit, fit_for
 from ._layout import joined
+from ._sliding.correlate import any_in_window
 from ._smooth import filtered, fitted_ends, require_window, sources
 
 _MOST_ITERATIONS = 1000

@@ -63,12 +63,12 @@ def _fast() -> bool:
 @functools.cache
 def _import_kernels() -> ModuleType | None:
     try:
-        from . import _kernels
+        from ._sliding import kernels as compiled
     except ImportError as error:
         if error.name != "numba":
             warnings.warn(f"Numba does not load, so hahnsym uses NumPy alone: {error}", stacklevel=1)
         return None
-    return _kernels
+    return compiled
 
 
 def kernels(size: int) -> ModuleType | None:

@@ -143,7 +143,7 @@ def _chosen_window(word: str, data: Any, polyorder: int, s: Real, axis: int, fut
     if future is not None:
         raise ValueError("window_length='auto' looks at the whole series, which future forbids")
 
-    from ._window import optimal_window
+    from ._choice.window import optimal_window
 
     return optimal_window(data, polyorder, s, axis=axis).window_length
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy import signal
 
 import hahnsym as hs
-from hahnsym.numeric import _risk
+from hahnsym.numeric._choice import risk
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -90,7 +90,7 @@ def test_sure_and_gcv_are_their_definitions():
 def test_the_trace_among_gaps_is_close(N):
     present = noise(200) < 0.5
     exact = np.diag(hs.smooth(np.where(present, np.eye(200), np.nan), N))[present].sum()
-    assert _risk.degrees_of_freedom(present[None], N, 3, 3) == pytest.approx(exact, rel=0.1)
+    assert risk.degrees_of_freedom(present[None], N, 3, 3) == pytest.approx(exact, rel=0.1)
 
 
 @methods

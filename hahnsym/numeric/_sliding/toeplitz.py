@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Floats
+from .._arrays import Floats
 
 Positions = NDArray[np.intp]
 
@@ -90,7 +90,7 @@ class Level:
     def run(self, x: Floats, out: Floats, slide: Callable[..., Floats]) -> Floats:
         """Fill `out` from `x`, along the first axis. A NaN or an infinity spoils whole blocks.
 
-        `slide` is `_products.slide`, or its compiled equal.
+        `slide` is `products.slide`, or its compiled equal.
         """
         for k, (start, matrix) in enumerate(self.near):
             slide(x[start:], matrix, self.step, out, k > 0)

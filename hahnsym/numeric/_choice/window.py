@@ -10,10 +10,11 @@ import numpy as np
 from hahnsym import _arguments
 from hahnsym._arguments import Real
 
-from . import _arrays, _coeffs, _figure, _noise, _plugin, _risk
-from ._arrays import LAST, Array, Floats
+from .. import _arrays, _coeffs, _figure
+from .._arrays import LAST, Array, Floats
+from . import noise, plugin, risk
 
-_METHODS = {"auto": _risk.by_pilot, "plugin": _plugin.by_plugin, "sure": _risk.by_sure, "gcv": _risk.by_gcv}
+_METHODS = {"auto": risk.by_pilot, "plugin": plugin.by_plugin, "sure": risk.by_sure, "gcv": risk.by_gcv}
 
 # Relative to the range of the data: noise that is not worth a warning, and noise that leaves no choice.
 _NEGLIGIBLE, _OVERWHELMING = 1e-6, 1e3
@@ -109,27 +110,27 @@ def optimal_window(
     given = None if sigma is None else _arguments.positive("sigma", sigma)
     table, scale = _standardised(_arrays.series(x, axis), d)
 
-    level = _noise.noise_level(table) if given is None else given / scale
-    variance = min(max(level, _risk.ROUNDING), _OVERWHELMING) ** 2
+    level = noise.noise_level(table) if given is None else given / scale
+    variance = min(max(level, risk.ROUNDING), _OVERWHELMING) ** 2
     if method == "auto" and given is None:  # outliers count in the error, so a robust variance is too low
-        candidates, risk = _risk.by_pilot(table, d, s, None)
+        candidates, errors = risk.by_pilot(table, d, s, None)
     else:
-        candidates, risk = _METHODS[method](table, d, s, variance)
-    best = int(candidates[risk.argmin()])
+        candidates, errors = _METHODS[method](table, d, s, variance)
+    best = int(candidates[errors.argmin()])
     symptom = best < 1000 and _coeffs.weights(best, d, s)[best // 2] > 0.25
-    if level > _NEGLIGIBLE and _noise.is_correlated(table, _EVIDENCE_WITH_SYMPTOM if symptom else _EVIDENCE):
+    if level > _NEGLIGIBLE and noise.is_correlated(table, _EVIDENCE_WITH_SYMPTOM if symptom else _EVIDENCE):
         warnings.warn(
             "the residuals are correlated, so the chosen window cannot be trusted: the noise is not white, "
             "or the signal changes within a few samples",
             stacklevel=2,
         )
     with np.errstate(over="ignore", under="ignore"):
-        return WindowChoice(best, given or level * scale, method, candidates, risk * scale * scale)
+        return WindowChoice(best, given or level * scale, method, candidates, errors * scale * scale)
 
 
 def _standardised(x: Array, d: int) -> tuple[Floats, float]:
     """One real series a row, within -1..1, and the factor that takes its noise back to that of `x`."""
-    least = _risk.shortest_window(d)
+    least = risk.shortest_window(d)
     if not x.size or x.shape[-1] < least:
         raise ValueError(f"x must have at least {least} samples along its axis for polyorder = {d}")
     x, parts = x.reshape(-1, x.shape[-1]), 1

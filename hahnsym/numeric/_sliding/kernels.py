@@ -11,9 +11,10 @@ from typing import Any
 import numba
 import numpy as np
 
-from . import _products, _settings
-from ._arrays import Array, Floats
-from ._vectors import accumulator
+from .. import _settings
+from .._arrays import Array, Floats
+from . import products
+from .vectors import accumulator
 
 # Entries in a vector. `_correlate` keeps one sum of the first length, `_slide` six of the second: either way
 # they fill the registers of AVX2.
@@ -26,7 +27,7 @@ _COLUMNS = 1024
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The cache follows the date of this file alone: touch it after a change to `_vectors`."""
+    """The cache follows the date of this file alone: touch it after a change to `vectors.py`."""
     # Sums may be fused and reordered. The rest of "fast math" would lose NaN.
     options = {"nogil": True, "fastmath": {"contract", "reassoc"}, "error_model": "numpy"}
     try:
@@ -121,10 +122,10 @@ def _flat(x: Array) -> Array:
 
 
 def slide(x: Floats, matrix: Floats, step: int, out: Floats, add: bool) -> Floats:
-    """`_products.slide`, without the copies that BLAS makes of its operands."""
+    """`products.slide`, without the copies that BLAS makes of its operands."""
     width = matrix.shape[1]
     if x.ndim > 1 or width < _SHORT or (add and width % _SHORT):
-        return _products.slide(x, matrix, step, out, add)
+        return products.slide(x, matrix, step, out, add)
     _slide(_flat(x), matrix, step, out, add)
     return out
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from hahnsym._arguments import MAX_WINDOW, Real
 
-from . import _coeffs
-from ._arrays import Array, Floats
-from ._smooth import smooth
+from .. import _coeffs
+from .._arrays import Array, Floats
+from .._smooth import smooth
 
 #: Noise below this is rounding. Counting it makes the longest window win among those that fit exactly.
 ROUNDING = 1e-12

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from . import _products, _settings
-from ._arrays import Array, Floats
-from ._toeplitz import DENSE_WINDOW, Level
+from .. import _settings
+from .._arrays import Array, Floats
+from . import products
+from .toeplitz import DENSE_WINDOW, Level
 
 Tile = tuple[slice, slice]
 
@@ -56,7 +57,7 @@ class Correlator:
         kernels = _settings.kernels(out.size)
         if kernels and N <= DENSE_WINDOW and x.flags.c_contiguous and out.flags.c_contiguous:
             return kernels.correlate(x, self.weights, out)
-        slide = (kernels or _products).slide
+        slide = (kernels or products).slide
 
         def work(tile: Tile) -> bool:
             return self._tile(x[inputs(tile, N)], out[tile], slide)

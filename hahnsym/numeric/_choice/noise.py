@@ -8,9 +8,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ._arrays import Floats
-from ._risk import ROUNDING
-from ._smooth import smooth
+from .._arrays import Floats
+from .._smooth import smooth
+from .risk import ROUNDING
 
 # Differences of this order remove a signal that is worth smoothing, yet an outlier spoils only five of them.
 _ORDER = 4

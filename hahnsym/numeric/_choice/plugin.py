@@ -7,10 +7,10 @@ import numpy as np
 from hahnsym._arguments import Real
 from hahnsym_generated import theory
 
-from . import _coeffs
-from ._arrays import Floats
-from ._risk import Curve, ladder
-from ._smooth import smooth
+from .. import _coeffs
+from .._arrays import Floats
+from .._smooth import smooth
+from .risk import Curve, ladder
 
 #: Above this degree the squared bias moment of a long window leaves float64.
 MAX_DEGREE = 20

@@ -1,0 +1,1 @@
+"""Choosing the window from the data."""
