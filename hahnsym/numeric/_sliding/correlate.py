@@ -12,8 +12,8 @@ from .toeplitz import DENSE_WINDOW, Level
 
 Tile = tuple[slice, slice]
 
-# Outputs in a tile: input, output and scratch space fit in a second-level cache.
-_TILE = 1 << 15
+# Outputs in a tile: few enough to stay in the cache, yet threads seldom wait for the interpreter.
+_TILE = 1 << 16
 _NARROWEST, _WIDEST = 8, 256
 
 # Below this many outputs, or multiplications with a long window, a plan costs more than it saves.
