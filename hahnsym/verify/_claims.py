@@ -102,7 +102,7 @@ def load(path: Path) -> list[Claim | Faulty]:
 
 
 def _decoded(data: bytes) -> str:
-    """Unicode by its mark or its zero bytes, then UTF-8, and failing that the Western code page of Windows."""
+    """UTF-16 or 32 by its mark or its zero bytes; else UTF-8; else the Western code page of Windows."""
     wide = next((name for mark, name in _BOMS.items() if data.startswith(mark)), None)
     if wide is None and 0 in data[:2]:
         wide = "utf-16-be" if data[0] == 0 else "utf-16-le"

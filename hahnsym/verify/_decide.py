@@ -156,7 +156,7 @@ class Judge:
             elif complete or not differs:
                 return self._accepted(stage, cases, complete)
         self._search({}, _FAR, _FUEL)
-        if differs:
+        if differs and self.agreed:
             return Decision("undecided", "the sides seem to differ, but no counterexample was found")
         return Decision("undecided", self.trouble)
 
@@ -180,7 +180,9 @@ class Judge:
             return True
         try:
             return not self.problem.admits(case) or self.holds(case)
-        except Undefined:
+        except Undefined as error:
+            if any(case.items() <= point.items() for point in self.agreed):
+                raise Beyond(str(error)) from None
             return True
 
     def _accepted(self, stage: list[int], cases: list[Point], complete: bool) -> Decision:
@@ -218,7 +220,7 @@ class Judge:
         return missed
 
     def shrunk(self, mismatch: Mismatch) -> Mismatch:
-        """A mismatch nearer to 0, as far as bisecting each coordinate finds one for a fixed amount of work."""
+        """A mismatch nearer to 0, if bisecting each coordinate finds one for a fixed amount of work."""
         end = self.evaluator.work + _FUEL
         for index in [*reversed(self.everything)] * 2:
             start = mismatch.point[index]

@@ -1,5 +1,6 @@
 """Products written with dots, such as N (N^2 - 2^2)(N^2 - 4^2) ... (N^2 - n^2)."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -35,7 +36,7 @@ def _progression(before: list[Node], last: Node) -> tuple[int, Node] | None:
         forms = [form for hole in holes if (form := linear_form(expanded(hole))) is not None]
         if len(forms) < len(holes):
             continue
-        *steps, _ = (minus(b, a) for a, b in zip(forms, forms[1:], strict=False))
+        *steps, _ = (minus(b, a) for a, b in itertools.pairwise(forms))
         span = minus(forms[-1], forms[0])
         if not steps:  # one factor shown: the steps are of 1, in the direction in which the last one lies
             directions = {c > 0 for name, c in span.items() if name or len(span) == 1}

@@ -14,7 +14,7 @@ from ._families import Family
 from ._functions import as_integer, multiplied
 from ._limits import Diverges, derivative, limit_at, limit_at_infinity
 from ._sums import closed_product, closed_sum, span
-from ._terms import Beyond, Form, TooLarge, Undefined, Value, bits, reciprocal, size
+from ._terms import Beyond, Form, TooLarge, Undefined, Value, atoms, bits, reciprocal, size
 from ._tree import INFINITY, ONE, ZERO, Node, product, symbol
 
 #: The objects of a family, with the number of arguments that come before the family's parameters.
@@ -187,7 +187,7 @@ class Evaluator:
             raise Beyond(str(error)) from None
         if node.op == "prod":
             return closed_product(body, over)
-        return closed_sum(body, over, self._known_polynomials(values, domain))
+        return closed_sum(body, over, list(self._known_polynomials(values, domain)))
 
     def _known_polynomials(self, values: Values, domain: Domain) -> Iterator[tuple[Family, Value]]:
         """The family and the point of each polynomial in the claim: a sum may be its series."""
@@ -206,9 +206,15 @@ class Evaluator:
         factors[node.value :] = [Node("over", (factor,)) for factor in factors[node.value :]]
         total = Node("sum", (product([*factors, Node("pow", (z, k))]), ZERO, symbol("end'")), k.value)
         numbers = [end for end in ends if not isinstance(end, Form)]
-        for end in [min(numbers)] if numbers else ends:
-            with suppress(Beyond):
-                return self._run(total, {**values, "end'": end}, domain)
+        if numbers and len(numbers) == len(ends):
+            return self._run(total, {**values, "end'": min(numbers)}, domain)
+        lower = [self(b, values, domain) for b in parameters[node.value :]]
+        for end in [*sorted(numbers), *(end for end in ends if isinstance(end, Form))]:
+            if all(domain.is_positive(b) or domain.is_positive(1 - b - end) for b in lower):  # no term is 0/0
+                with suppress(Beyond):
+                    value = self._run(total, {**values, "end'": end}, domain)
+                    if all(each.kind != "sum" for each in atoms(value)):
+                        return value
         raise Beyond("it has a hypergeometric series that does not end, or has no closed form known here")
 
     def _limit(self, node: Node, values: Values, domain: Domain) -> Value:

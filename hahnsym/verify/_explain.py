@@ -38,7 +38,7 @@ _SPECIAL = {"s": (0, 1, 2, 3), "t": (0,), "d": (0,), "r": (0,)}
 
 
 class Comparison:
-    """Both sides in closed form: for all values if possible, or else for the degrees of the counterexample."""
+    """Both sides in closed form: in general if possible, or else at the degrees of the counterexample."""
 
     def __init__(self, judge: Judge, mismatch: Mismatch, swapped: bool) -> None:
         self.judge, self.names = judge, judge.problem.names
@@ -117,7 +117,8 @@ class Comparison:
 
     def _collected(self, x: Value) -> dict[str, Value]:
         """The coefficients of `x` as a polynomial in n, t and the like, by monomial."""
-        indices, found = [i for i, name in enumerate(self.names) if name in VARIABLES], {}
+        indices = [i for i, name in enumerate(self.names) if name in VARIABLES]
+        found: dict[str, Value] = {}
         for powers, (above, below) in terms(x).items():
             scale, parts = term(powers) / from_polynomial(below), {"": above}
             if variables(scale) & set(indices):

@@ -179,7 +179,7 @@ class Family:
 
 
 def generic(kind: str) -> tuple[Family, Value, Value, Domain]:
-    """A family with free parameters, symbols r and k, and a domain in which all a_rk near them are regular."""
+    """A family with free parameters, symbols r and k, and a domain in which a_rk is regular."""
     domain, values = Domain(), {}
     for name in (*PARAMETERS[kind], "r", "k"):
         domain, values[name] = domain.extended(Variable(name, int(name in ("M", "r", "k"))))
@@ -208,7 +208,7 @@ def with_two_degrees(x: Value, domain: Domain) -> Value:
             degree, point = each.parts
             shift = int(linear(degree).get(CONSTANT, fmpq(0)).floor())
             kin[f"{each.owner}{degree - shift}{point}"][shift] = each
-    values = {}
+    values: dict[Atom, Value] = {}
     for members in kin.values():
         lowest = members[min(members)]
         (r, point), family = lowest.parts, lowest.owner

@@ -116,6 +116,12 @@ def binomial(top: Value, bottom: Value, domain: Domain) -> Value:
         if (whole := as_integer(top)) is not None and whole >= 0:
             count = min(count, whole - count)
         return _written_out(top - count + 1, count) / gamma(fmpq(count + 1)) if count >= 0 else fmpq(0)
+    if (
+        isinstance(top, Form)
+        and 0 <= (rest := as_integer(top - bottom) or -1) <= _LONG
+        and domain.is_positive(top + 1)
+    ):
+        return binomial(top, fmpq(rest), domain)
     numbers = not (isinstance(top, Form) or isinstance(bottom, Form))
     if numbers or domain.is_positive(top + 1) or (domain.is_integer(bottom) and domain.real_slope(top)):
         return gamma(top + 1) * _over_gamma(bottom + 1) * _over_gamma(top - bottom + 1)
@@ -208,7 +214,7 @@ def merged(x: Value) -> Value:
     kin: dict[Value, list[Atom]] = defaultdict(list)
     for each in (each for each in atoms(x) if each.kind == "gamma"):
         kin[each.parts[0] - _offset(each.parts[0])].append(each)
-    values = {}
+    values: dict[Atom, Value] = {}
     for members in (members for members in kin.values() if len(members) > 1):
         lowest = min(_offset(each.parts[0]) for each in members)
         values |= {each: _shifted_gamma(each.parts[0], _offset(each.parts[0]) - lowest) for each in members}
@@ -223,7 +229,7 @@ def _split(x: Value, domain: Domain) -> Value:
             form = {i: c for i, c in sorted(linear(each.parts[0]).items()) if i != CONSTANT}
             slope = abs(form[min(form)])
             kin[str({i: c / slope for i, c in form.items()})][each] = slope
-    values = {}
+    values: dict[Atom, Value] = {}
     for slopes in kin.values():
         grain = functools.reduce(fmpq.gcd, slopes.values())
         for each, slope in slopes.items():

@@ -1,4 +1,4 @@
-"""Look for the one slip that makes a true equation false: a sign, a number, a sum for a product, a bracket."""
+"""Look for the one slip in a false equation: a sign, a number, a factor, a bracket, a sum for a product."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ class _Search:
         return found and (found.left, found.right)
 
     def solved(self, put: Callable[[Node], Chain], old: fmpq) -> Iterator[Node]:
-        """The number that would do at the first point, if the sides depend on it, or its inverse, linearly."""
+        """The number that would do at the first point, if the error is linear in it or in its inverse."""
         with suppress(Beyond, Undefined):
             pairs = [self.error(put(number(x)), self.points[0]) for x in (old, old + 3)]
             a, b = (pair[0] - pair[1] if pair and None not in pair else fmpq(0) for pair in pairs)
@@ -136,7 +136,8 @@ def _remark(old: Node, new: Node, around: _Rebuild) -> str:
     if old.op == "mul" and dropped:
         return f"it holds without the factor {_short(dropped[0])}"
     if old.op in ("sum", "prod"):
-        return f"it holds with a {'sum in place of the product' if new.op == 'sum' else 'product in place of the sum'}"
+        words = {"sum": "sum", "prod": "product"}
+        return f"it holds with a {words[new.op]} in place of the {words[old.op]}"
     return f"it holds with {_short(around(new))} in place of {_short(around(old))}"
 
 

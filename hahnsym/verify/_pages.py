@@ -1,6 +1,7 @@
 """The two generated pages: the errata of the catalogue, and a book of formulas that are each proved first."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import sympy
@@ -59,29 +60,31 @@ def _as_recorded(claims: list[Claim], timeout: float) -> list[Result]:
     return results
 
 
-def _erratum(claim: Claim, corrected: Claim, timeout: float) -> Iterator[str]:
-    wrong, right = _as_recorded([claim, corrected], timeout)
+def _erratum(wrong: Result, right: Result) -> Iterator[str]:
+    claim = wrong.claim
     assert wrong.reading
     assert right.reading
     remarks = (
         f"{remark[0].upper()}{remark[1:]}." for remark in wrong.remarks if not remark.startswith("what fails")
     )
     yield f"## {claim.source}: {claim.id}"
-    yield "As found:"
+    given = ", ".join(f"{key} = {value}" for key, value in claim.where.items() if key != "notation")
+    yield f"As found{given and f', where {given}'}:"
     yield _math(wrong.reading.latex)
     if claim.let:
         yield "Here " + " and ".join(f"$`{text}`$" for text in claim.let) + "."
     yield escaped(
         " ".join([f"Counterexample: {wrong.counterexample}.", *remarks, *filter(None, [claim.note])])
     )
-    how = f"checked in {right.range}" if right.range else "proved"
-    yield escaped(f"Correction, {how}; its domain is {right.domain}:")
+    how = f"checked in {right.range}" if right.range else f"proved for {right.domain}"
+    yield escaped(f"Correction, {how}:")
     yield _math(right.reading.latex)
 
 
-def errata(timeout: float) -> str:
-    pairs = [(c, fixed) for c in catalogue() if isinstance(c, Claim) and (fixed := c.corrected())]
-    entries = (part for claim, fixed in pairs for part in _erratum(claim, fixed, timeout))
+def errata(results: Sequence[Result]) -> str:
+    """The page for those of `results` that have a correction, which is the result that follows."""
+    pairs = [(wrong, right) for wrong, right in itertools.pairwise(results) if wrong.claim.correction]
+    entries = (part for pair in pairs for part in _erratum(*pair))
     return "\n\n".join([_BANNER, _ERRATA.format(count=len(pairs)), *entries]) + "\n"
 
 
@@ -119,7 +122,9 @@ def write_pages(folder: Path, timeout: float) -> list[Path]:
     for path in (folder / name for name in ("errata.md", "formulas.md")):
         if path.exists() and not (read(path) or "").startswith(_BANNER):
             raise FileExistsError(f"{path} was not written by hahnsym, and is left as it is: move it first")
-    pages = {folder / "errata.md": errata(timeout), folder / "formulas.md": formula_book(timeout)}
+    pairs = [(c, fixed) for c in catalogue() if isinstance(c, Claim) and (fixed := c.corrected())]
+    results = _as_recorded([claim for pair in pairs for claim in pair], timeout)
+    pages = {folder / "errata.md": errata(results), folder / "formulas.md": formula_book(timeout)}
     for path, text in pages.items():
         write(path, text)
     return list(pages)

@@ -100,7 +100,7 @@ class Problem:
 
 
 def problems(statement: Statement, equation: Chain) -> Iterator[Problem]:
-    """Each later member of `equation` against the first. After a ~ it is their ratio as M grows, against 1."""
+    """Each later member of `equation` against the first; after a ~, their ratio for large M against 1."""
     first, *others = map(expanded, equation.members)
     for i, other in enumerate(others):
         left, right = first, other
@@ -275,7 +275,10 @@ class _Survey:
 
         rank = {"size": 0, "nonnegative": 1, "sample": 3, "real": 4}
         order = sorted(kinds, key=lambda name: (1 if name == "s" else rank.get(kinds[name], 2), name))
-        half = (constant(first) or fmpq(0)).q == 2
+        start = linear_form(first)
+        if samples and (start is None or any(c.q != 1 for name, c in start.items() if name)):
+            raise NotationError("M must be a number, or linear in other symbols with whole coefficients")
+        half = (start or {}).get("", fmpq(0)).q == 2
         variables = []
         for name in order:
             step, offset, least, strict = _RANGES[kinds[name]]

@@ -60,7 +60,7 @@ def parse(tokens: Sequence[Token]) -> Any:
     try:
         for token in tokens:
             parser.feed_token(token)
-        return parser.feed_eof(tokens[-1])
+        return parser.feed_token(tokens[-1].update("$END", ""))
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise NotationError("the formula stops short after this", tokens[-1].start_pos) from None
@@ -234,7 +234,8 @@ class Reader:
     def _decorations(self, suffixes: list[Any], callable: bool) -> tuple[list[Node], Node | None, list[Any]]:
         """The subscripts on a name, the order of its derivative, and its other suffixes."""
         subscripts: list[Node] = []
-        orders, others = [], []
+        orders: list[Node] = []
+        others: list[Any] = []
         for suffix in suffixes:
             mark, body = suffix.children[0], _bare(suffix.children[-1])
             if mark == "_" and not subscripts:

@@ -136,7 +136,7 @@ class Result:
 
 def escaped(text: str) -> str:
     """`text` as Markdown that shows it unchanged."""
-    return re.sub(r"([\\`*_\[\]<>$|~])", r"\\\1", text)
+    return re.sub(r"([\\`*_\[\]$|~]|<(?![ =]))", r"\\\1", text)
 
 
 class Report(tuple[Result, ...]):

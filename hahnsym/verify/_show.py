@@ -128,9 +128,9 @@ class _Printer:
                 joint = ""
             elif part[0].isdigit() or (part[0] == "(" and previous.op == "object" and not text.endswith(")")):
                 joint = r" \cdot " if self.latex else " * "
-            elif (previous.op == "number" and re.fullmatch(r"[A-Za-z](\^.*)?", part)) or (
-                part[0] == "(" and text.endswith(")")
-            ):
+            elif (
+                text[-1].isdigit() and previous.op == "number" and re.fullmatch(r"[A-Za-z](\^.*)?", part)
+            ) or (part[0] == "(" and text.endswith(")")):
                 joint = ""
             else:
                 joint = " "

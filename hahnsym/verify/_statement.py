@@ -24,7 +24,6 @@ KINDS = ("whole", "even", "odd", "integer", "real", "positive")
 _FAMILY_OF = {"p": "krawtchouk", "lam": "laguerre", "alpha": "general hahn", "beta": "general hahn"}
 _DEFAULTS = {"paper": {"s": "0", "d": "n", "n": "even"}, "matrix": {"s": "whole"}}
 _LATEX = {"~": r"\simeq", "<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
-_TEXT = {"!=": r"\ne"}
 
 
 class Chain(NamedTuple):
@@ -34,7 +33,7 @@ class Chain(NamedTuple):
     relations: tuple[str, ...]
 
     def shown(self, latex: bool = False) -> str:
-        signs = ["", *(f" {(_LATEX if latex else _TEXT).get(r, r)} " for r in self.relations)]
+        signs = ["", *(f" {_LATEX.get(r, r) if latex else r} " for r in self.relations)]
         return "".join(sign + show(member, latex) for sign, member in zip(signs, self.members, strict=True))
 
 
@@ -121,10 +120,11 @@ def _read(claim: Claim, where: Mapping[str, str], family: str, notation: str) ->
             if fixed.setdefault(show(left), right) != right:
                 raise NotationError(f"{show(left)} is given two values: make two claims", left.at)
     used = {name for chain in chains for member in chain.members for name in member.symbols()}
-    known = used | {name for value in fixed.values() for name in value.symbols()}
-    known |= {name for each in reader.definitions for name in each.body.symbols()}
-    for key in where.keys() - known - {*"MNsdrnmtix", "deriv", *_FAMILY_OF}:
-        raise NotationError(f"where names {key!r:.30}, which is no symbol of this claim")
+    known = {*used, *"MNsdrnmtix", "deriv", *_FAMILY_OF}
+    for key in sorted(where.keys() - known):
+        bodies = (*fixed.values(), *(each.body for each in reader.definitions))
+        if not any(key in body.symbols() for body in bodies):
+            raise NotationError(f"where names {key!r:.30}, which is no symbol of this claim")
     fixed[CENTRE] = symbol("t") if "t" in used or "t" in where else ZERO
     fixed.setdefault("deriv", ZERO)
     kinds_given = {key: text for key, text in where.items() if text in KINDS}

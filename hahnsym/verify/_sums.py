@@ -4,7 +4,8 @@ The index is the last variable of the domain that is passed in, and `Span.outer`
 """
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
@@ -31,7 +32,8 @@ from ._terms import (
 )
 
 
-class Span(NamedTuple):
+@dataclass(frozen=True)
+class Span:
     """An index `k` that runs from `first` in steps of 1, to `first + length` or, at None, for ever."""
 
     k: Value
@@ -105,7 +107,8 @@ def _mean(summand: Value, weight: _Weight, over: Span) -> Value | None:
     scale = term(powers) / from_polynomial(below)
     if over.index in variables(scale):
         return None
-    first, zero, expansion = polynomial(over.first), CONTEXT.constant(0), []
+    first, zero = polynomial(over.first), CONTEXT.constant(0)
+    expansion: list[fmpq_mpoly] = []
     for c in reversed(coefficients(above, over.index)):  # Horner's rule, in falling powers of j
         pairs = enumerate(zip([c, *expansion], [*expansion, zero], strict=True))
         expansion = [lower + (first + m) * same for m, (lower, same) in pairs]
@@ -115,7 +118,7 @@ def _mean(summand: Value, weight: _Weight, over: Span) -> Value | None:
     return mean * scale
 
 
-def closed_sum(summand: Value, over: Span, series: Iterable[tuple[Family, Value]]) -> Value:
+def closed_sum(summand: Value, over: Span, series: Sequence[tuple[Family, Value]]) -> Value:
     """The sum by the moments of a weight, or as q_r(x) for one of the families and points in `series`."""
     if over.length is not None and not over.outer.is_nonnegative(over.length):
         polynomial(summand)  # an empty sum is 0 even where its summand has a pole
@@ -131,12 +134,12 @@ def closed_sum(summand: Value, over: Span, series: Iterable[tuple[Family, Value]
     return total
 
 
-def _as_polynomial(summand: Value, over: Span, series: Iterable[tuple[Family, Value]]) -> Value | None:
+def _as_polynomial(summand: Value, over: Span, series: Sequence[tuple[Family, Value]]) -> Value | None:
     r, j = over.length, over.k - over.first
     for family, x in series if isinstance(r, Form) else ():
         if family.kind == "laguerre" or over.outer.is_nonnegative(-2 * family.first - r):
-            scale = summand / (
-                family.coefficient(r, j, over.inner) * falling(x - family.first, j, over.inner)
+            scale = merged(
+                summand / family.coefficient(r, j, over.inner) / falling(x - family.first, j, over.inner)
             )
             if over.index not in variables(scale):
                 return scale * family.polynomial(r, x, 0, over.outer)

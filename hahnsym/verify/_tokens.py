@@ -10,8 +10,8 @@ from ._tree import NotationError
 
 MAX_LENGTH, MAX_NESTING = 100_000, 40
 
-GREEK = ("alpha", "beta", "gamma", "Gamma", "delta", "lambda", "Lambda", "mu", "pi", "sigma", "tau", "Phi")
-GREEK += ("omega", "Omega", "iota", "kappa", "nu", "rho", "theta", "eta", "xi")
+GREEK = {"alpha", "beta", "gamma", "Gamma", "delta", "lambda", "Lambda", "mu", "pi", "sigma", "tau", "Phi"}
+GREEK |= {"omega", "Omega", "iota", "kappa", "nu", "rho", "theta", "eta", "xi"}
 _WORDS = {
     *GREEK,
     *("sum", "prod", "lim", "diff", "binomial", "factorial", "hyper", "sqrt", "abs", "floor", "min", "max"),
@@ -41,7 +41,7 @@ _SPELLINGS = {
     ("RELATION", ">="): r">= \ge \geq \geqslant",
     ("RELATION", "<"): r"< \lt",
     ("RELATION", ">"): r"> \gt",
-    ("RELATION", "!="): r"\ne \neq",
+    ("RELATION", "!="): r"!= \ne \neq",
     ("RELATION", "->"): r"-> \to \rightarrow",
     ("DOTS", "..."): r"... \dots \cdots \ldots \dotsm",
     ("PAIR", "frac"): r"\frac \dfrac \tfrac \cfrac",
@@ -84,8 +84,8 @@ _COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0307": "dot", "\u0308": "ddot
 _SWALLOWED = re.compile(r"\t(?=ag\b|imes|ext|frac|binom|au\b|o\b)|\r(?=ight|floor|vert)|\n(?=eq?\b|onumber)")
 
 _SCANNER = re.compile(
-    r"""(?P<skip>
-        (?:\\q?quad|[ \t]{2})[ \t]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s$.,]*(?:$|\\\\|\\end|\\\]))  # equation numbers
+    r"""(?P<skip>                                                            # equation numbers, and layout
+        (?:\\q?quad|[ \t]{2})[ \t]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s$.,]*(?:$|\\\\|\\end|\\\]))
       | \(\d+(?:\.\d+){2,}[a-z]?\) | \\(?:tag\*?|label)\s*\{[^{}]*\}
       | ^v\ =\ (?:mean\ of|\\overline).*                                      # the legend of `derive window`
       | \\(?:begin|end)\{(?:align(?:ed)?|equation|gather(?:ed)?|split|multline|eqnarray|matrix)\*?\}
@@ -95,7 +95,8 @@ _SCANNER = re.compile(
     | (?P<hyper> (?:\{\})? _\{?\d\}? F _\{?\d\}? )
     | (?P<number> (?:\d+(?:\.(?!\.)\d*)? | \.\d+) (?:[eE][-+]?\d+)? )
     | (?P<word> noise\ gain | least\ MSE | [A-Za-z]+ )
-    | (?P<other> \\(?:begin|end)\{\w*\} | \\middle\| | \\[A-Za-z]+ | \\. | \*\* | !! | [<>=]= | -> | \.\.\. | . )
+    | (?P<other> \\(?:begin|end)\{\w*\} | \\middle\| | \\[A-Za-z]+ | \\.
+      | \*\* | (?<=\s)!= | !! | [<>=]= | -> | \.\.\. | . )
     """,
     re.VERBOSE | re.MULTILINE,
 )
