@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import difflib
+import locale
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +23,7 @@ _BOMS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BO
 _BOMS |= {codecs.BOM_UTF16_BE: "utf-16"}
 _STRINGS = re.compile(r"""#.*|'''[\s\S]*?'''|'.*?'|\"\"\"(?:\\[\s\S]|[^\\])*?\"\"\"|"(?:\\.|[^"\\\n])*\"""")
 #: What follows a single backslash in LaTeX, and makes no sense as an escape of TOML.
-_LATEX = re.compile(r"""[^btnfruU"\\\r\n]|[bf][a-z]|t(?:ag|imes|ext|frac|o\b)|right|n(?:eq?\b|onumber)|und""")
+_LATEX = re.compile(r"""[^btnfruU"\\\n]|[bf][a-z]|t(ag|imes|ext|frac|o\b)|right|n(eq?\b|onumber|abla)|und""")
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,8 @@ def load(path: Path) -> list[Claim | Faulty]:
         raise ValueError(f"{path}: a claims file may have at most {MAX_FILE_BYTES:,} bytes")
     try:
         claims = list(_claims(_STRINGS.sub(_with_backslashes, _decoded(data)), path))
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{path}: not valid TOML: {error}; claims go in [[claim]] tables") from None
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None
     except RecursionError:
@@ -102,11 +106,11 @@ def load(path: Path) -> list[Claim | Faulty]:
 
 
 def _decoded(data: bytes) -> str:
-    """UTF-16 or 32 by its mark or its zero bytes; else UTF-8; else the Western code page of Windows."""
+    """UTF-16 or 32 by its mark or its zero bytes; else UTF-8; else a code page of Windows."""
     wide = next((name for mark, name in _BOMS.items() if data.startswith(mark)), None)
     if wide is None and 0 in data[:2]:
         wide = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for encoding in [wide] if wide else ["utf-8", "cp1252"]:
+    for encoding in [wide] if wide else ["utf-8", *[locale.getencoding()] * (os.name == "nt"), "cp1252"]:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:

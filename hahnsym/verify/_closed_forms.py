@@ -16,14 +16,14 @@ from ._terms import Atom, Form, Ratio, Value, coefficients, terms
 VARIABLES = ("n", "m", "t", "x", "k")
 
 
-def to_sympy(x: Value, names: Sequence[str]) -> Expr:
-    """A closed `x`, whose variables have `names`."""
+def to_sympy(x: Value, names: Sequence[str], ascending: bool = True) -> Expr:
+    """A closed `x`, whose variables have `names`. Its first term, lowest if `ascending`, is positive."""
     if not isinstance(x, Form):
         return _rational(x)
     parts = []
     for powers, ratio in terms(x).items():
         factors = [_atom(each, names) ** _rational(exponent) for each, exponent in powers]
-        parts.append(tidy(product([_ratio(ratio, names), sympy.powsimp(sympy.Mul(*factors))])))
+        parts.append(tidy(product([_ratio(ratio, names, ascending), sympy.powsimp(sympy.Mul(*factors))])))
     return sympy.Add(*parts)
 
 
@@ -38,7 +38,7 @@ def _atom(each: Atom, names: Sequence[str]) -> Expr:
     return (-1) ** first if each.kind == "sign" else first ** others[0]
 
 
-def _ratio(ratio: Ratio, names: Sequence[str]) -> Expr:
+def _ratio(ratio: Ratio, names: Sequence[str], ascending: bool) -> Expr:
     """Factored, except that the longest factor in n, t and the like is collected in them."""
     symbols = [sympy.Symbol(name) for name in names]
     ring, collect = Ring(*symbols), [x for x in symbols if x.name in VARIABLES]
@@ -60,4 +60,4 @@ def _ratio(ratio: Ratio, names: Sequence[str]) -> Expr:
     result = ring(_rational(scale))
     for factor in factors:
         result *= moved(factor[0]) if factor is longest else moved(factor[0]).factor() ** factor[1]
-    return result.to_sympy(collect)
+    return result.to_sympy(collect, ascending=ascending)

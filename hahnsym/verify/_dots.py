@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ._definitions import expanded
 from ._linear import as_node, linear_form, minus
-from ._tree import ZERO, Node, NotationError
+from ._tree import ZERO, Node, NotationError, unused_index
 
 DOTS = "dots"
 
@@ -44,7 +44,7 @@ def _progression(before: list[Node], last: Node) -> tuple[int, Node] | None:
         if set(steps[0]) != {""} or any(step != steps[0] for step in steps):
             continue
         step, taken = steps[0][""], {name for factor in (before[-1], last) for name in factor.symbols()}
-        index = next(name for name in "jilhgcefuy" if name not in taken)
+        index = unused_index(taken)
         term = template(as_node(minus(forms[0], {index: -step})))
         return shown, Node("prod", (term, ZERO, as_node({name: c / step for name, c in span.items()})), index)
     return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,7 @@ from ._closed_forms import VARIABLES, to_sympy
 from ._decide import Judge, Mismatch
 from ._domain import Point
 from ._functions import irreducible
+from ._probes import around
 from ._terms import (
     Beyond,
     Undefined,
@@ -34,7 +36,7 @@ from ._tree import Node
 
 #: The most work for one remark, the most monomials in a closed form, and the longest factor worth naming.
 _FUEL, _LARGEST, _SHORT = 100_000, 3000, 48
-_SPECIAL = {"s": (0, 1, 2, 3), "t": (0,), "d": (0,), "r": (0,)}
+_SPECIAL = {"d": range(10), "s": range(5), "t": range(1)}
 
 
 class Comparison:
@@ -71,15 +73,16 @@ class Comparison:
                         return weight, node.args[0].value
         return None
 
-    def closed_form(self, weight: str | None) -> tuple[str, str] | None:
-        """The true side as text and as LaTeX. `weight` is the name of the w(n) to take out of it, if any."""
+    def closed_form(self, name: str) -> tuple[str, str] | None:
+        """The true side as text and as LaTeX, laid out as is usual for the object `name`."""
+        weight, ascending = {"b": "w", "bar b": r"\bar{w}"}.get(name), name not in ("q", "bar q")
         true, factors = self.true, []
         if weight and self._weight:
             true, factors = true / self._weight[0], [sympy.Function(weight)(sympy.Symbol(self._weight[1]))]
         if size(true) > _LARGEST:
             return None
-        e = product([to_sympy(true, self.names), *factors])
-        return render(e), render(e, "latex")
+        e = product([to_sympy(true, self.names, ascending), *factors])
+        return render(e, ascending=ascending), render(e, "latex", ascending=ascending)
 
     def remarks(self) -> list[str]:
         found = []
@@ -165,10 +168,26 @@ class Comparison:
             f"{text}: its sign" if ratio == "has the wrong sign" else f"{text}: it {ratio}" if ratio else text
         )
 
-    def _special_cases(self) -> Iterator[str]:
-        for i, name in enumerate(self.names):
-            for value in _SPECIAL.get(name, ()) if not self.case else ():
-                case = {i: fmpq(value)}
-                with suppress(Beyond, Undefined), self.judge.evaluator.limited(_FUEL):
-                    if not self.judge.domain.pinned(case).is_empty and self.judge.holds(case):
-                        yield f"true when {name} = {value}"
+    def _special_cases(self) -> list[str]:
+        """The values of one symbol, or else of d and s together, at which the claim is true."""
+        values = {i: _SPECIAL[name] for i, name in enumerate(self.names) if name in _SPECIAL}
+        found = []
+        for i in values:
+            if good := [str(x) for x in values[i] if self._holds({i: fmpq(x)})]:
+                found.append(f"true when {self.names[i]} = {' or '.join(good)}")
+        if found or not {"d", "s"} <= set(self.names):
+            return found
+        d, s = map(self.names.index, "ds")
+        pairs = ((x, y) for x in values[d] for y in values[s] if self._holds({d: fmpq(x), s: fmpq(y)}))
+        return [f"true when d = {x} and s = {y}" for x, y in itertools.islice(pairs, 2)]
+
+    def _holds(self, case: Point) -> bool:
+        """Whether the claim is proved in `case`. One point is tried first, since most cases fail there."""
+        point = next(around(3, self.judge.domain, case), case)
+        with suppress(Beyond, Undefined):
+            if case.items() <= point.items() and len(point) == len(self.names):
+                if self.judge.domain.pinned(point).is_empty or self.judge.mismatch(point, _FUEL):
+                    return False
+                with self.judge.evaluator.limited(_FUEL):
+                    return self.judge.holds(case)
+        return False

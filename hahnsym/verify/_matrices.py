@@ -2,7 +2,8 @@
 
 import functools
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from flint import fmpq, fmpq_mat
 
@@ -38,12 +39,8 @@ class MatrixEvaluator(Evaluator):
             turned = _matrix(self(node.args[0], values, domain)).transpose()
             return turned if node.args[1] == _TRANSPOSED else _power(turned, fmpq(-1))
         if op not in ("mul", "neg", "pow", "over", "array"):
-            try:
+            with _misuse(node):
                 return super().__call__(node, values, domain)
-            except (TypeError, AttributeError):
-                raise NotationError(
-                    "matrices can be added, multiplied, transposed and inverted", node.at
-                ) from None
         args = [self(arg, values, domain) for arg in node.args]
         if op == "array":
             return fmpq_mat(node.value, len(args) // node.value, [_entry(x) for x in args])
@@ -55,6 +52,10 @@ class MatrixEvaluator(Evaluator):
             base, exponent = args[0], _scalar(args[1])
             return _power(base, exponent) if isinstance(base, fmpq_mat) else power(base, exponent, domain)
         return functools.reduce(_times, args)
+
+    def outermost(self, node: Node, values: Values, domain: Domain) -> Value:
+        with _misuse(node):
+            return super().outermost(node, values, domain)
 
     def _total(self, parts: Sequence[Value]) -> Value:
         return functools.reduce(_plus, parts, fmpq(0))
@@ -79,6 +80,17 @@ class MatrixEvaluator(Evaluator):
         if len({len(row) for row in rows}) != 1:
             raise Undefined("it has a matrix with no rows, or with rows of different lengths")
         return fmpq_mat(rows) if node.op == "rows" else fmpq_mat(rows).transpose()
+
+
+@contextmanager
+def _misuse(node: Node) -> Iterator[None]:
+    """A function of numbers has been given a matrix."""
+    try:
+        yield
+    except (TypeError, AttributeError):
+        raise NotationError(
+            "matrices can only be added, multiplied, transposed and inverted", node.at
+        ) from None
 
 
 def _entry(x: Value) -> fmpq:

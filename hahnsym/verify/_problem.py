@@ -168,6 +168,8 @@ class _Survey:
             self._mark(args[1], "count", scope)
         elif op == "stirling":
             self._mark(node, "count", scope)
+        if op == "falling":
+            self._mark(args[0], "point", scope)
         if op in ("pow", "factorial", "Gamma", "rising", "falling"):
             self._limits(node, scope)
 
@@ -239,7 +241,7 @@ class _Survey:
             kind = "integer" if "bounded" in uses else "whole"
         elif name == "x" and self.statement.notation == "paper":
             kind = "sample"
-        elif kind is None and (uses & {"point", "condition"} or (name == "x" and self._has_response)):
+        elif kind is None and (uses & {"point", "condition"} or (name in ("x", "z") and self._has_response)):
             kind = "real"
         if kind is None:
             hint = f" (to use it as a symbol, give where {name}=real or {name}=whole)" * name.isalpha()
@@ -252,7 +254,7 @@ class _Survey:
     @property
     def _has_response(self) -> bool:
         members = (member for chain in self.statement.equations for member in chain.members)
-        return any(node == symbol("omega") for member in members for node in member.walk())
+        return any(n.op == "object" and n.value.name[-1] == "B" for member in members for n in member.walk())
 
     def problem(self) -> Problem:
         places = (self.left + self.right).symbols()

@@ -1,37 +1,23 @@
-"""From tokens to a tree. The grammar knows only layout; what is a call and what a product is settled here."""
+"""From layout to a tree: here it is settled what each name means, what is a call and what a product."""
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
-from lark import Lark, Token, Tree, UnexpectedToken
-from lark.lexer import Lexer
+from lark import Token
 
 from ._definitions import Definition, use
 from ._dots import DOTS, spell_out
+from ._layout import bare, is_a, opens, rows_of, start_of
 from ._tokens import MAX_NESTING
-from ._tree import INFINITY, ONE, Node, NotationError, number, product, symbol
+from ._tree import INFINITY, ONE, ZERO, Node, NotationError, number, product, symbol, unused_index
 
 MAX_DIGITS = 4000
 
-_GRAMMAR = """
-    chain:    sum (RELATION sum)* | sum INFIX sum
-    sum:      SIGN* term (SIGN+ term)*
-    term:     factor (factor | OPERATOR SIGN* factor)*
-    factor:   _primary suffix*
-    suffix:   MARK | (POWER | UNDER) SIGN? _primary
-    _primary: NUMBER | NAME | DOTS | group | pair | root
-    pair:     PAIR _primary _primary
-    root:     ROOT _primary
-    group:    OPEN row (ROW row)* ROW? CLOSE
-    row:      chain (COMMA chain)* COMMA?
-    %declare RELATION INFIX SIGN OPERATOR MARK POWER UNDER NUMBER NAME DOTS PAIR ROOT OPEN CLOSE ROW COMMA
-"""
 #: Functions, with the number of their arguments.
 FUNCTIONS = {"binomial": 2, "rising": 2, "falling": 2, "min": 2, "max": 2, "factorial": 1, "Gamma": 1}
 FUNCTIONS |= {"abs": 1, "floor": 1, "sqrt": 1}
@@ -39,60 +25,6 @@ _OPERATORS = {"sum": "f, n, -M, M", "prod": "f, i, 1, s", "lim": "f, s, oo", "di
 _OPERATORS |= {"rows": "f, k, -M, M", "columns": "f, j, 0, d"}
 _USAGE = {**_OPERATORS, "hyper": "(a, b), (c,), z", "gamma": "x"}
 _USAGE |= {name: ", ".join("xk"[:count]) for name, count in FUNCTIONS.items()}
-
-
-class _Given(Lexer):
-    def __init__(self, _: Any) -> None:
-        pass
-
-    def lex(self, tokens: Any) -> Iterator[Token]:  # type: ignore[override]
-        return iter(())
-
-
-@functools.cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, start="chain", parser="lalr", lexer=_Given)
-
-
-def parse(tokens: Sequence[Token]) -> Any:
-    """The layout of one statement."""
-    parser = _parser().parse_interactive("")
-    try:
-        for token in tokens:
-            parser.feed_token(token)
-        return parser.feed_token(tokens[-1].update("$END", ""))
-    except UnexpectedToken as error:
-        if error.token.type == "$END":
-            raise NotationError("the formula stops short after this", tokens[-1].start_pos) from None
-        raise NotationError("syntax error", error.token.start_pos) from None
-
-
-def _start(item: Any) -> int | None:
-    return item.start_pos if isinstance(item, Token) else _start(item.children[0])
-
-
-def _is(item: Any, kind: str) -> bool:
-    return (item.type if isinstance(item, Token) else item.data) == kind
-
-
-def _rows(group: Any) -> list[list[Any]]:
-    return [row.children[::2] for row in group.children if _is(row, "row")]
-
-
-def _bare(item: Any) -> Any:
-    """`item` without the braces and one-child rules around it."""
-    while isinstance(item, Tree):
-        if _is(item, "group") and item.children[0] == "{" and len(item.children) == 3:
-            inner = _bare(item.children[1])
-            return inner if isinstance(inner, Token) or _is(inner, "group") else item
-        if len(item.children) != 1:
-            break
-        item = item.children[0]
-    return item
-
-
-def _opens(item: Any, bracket: str) -> bool:
-    return _is(item, "group") and item.children[0] == bracket
 
 
 @dataclass(frozen=True)
@@ -107,7 +39,7 @@ class Reader:
     def chain(self, tree: Any) -> tuple[list[Node], list[Token]]:
         """The members of a statement, and the relations between them."""
         members, relations = [self.term_sum(member) for member in tree.children[::2]], tree.children[1::2]
-        if relations and _is(relations[0], "INFIX"):
+        if relations and is_a(relations[0], "INFIX"):
             return [_pair(relations[0], *members)], []
         return members, relations
 
@@ -120,9 +52,9 @@ class Reader:
     def head(self, tree: Any) -> tuple[str, list[Node], Node | None, list[Node]]:
         """The name, subscripts, order of derivative and arguments on the left of a definition."""
         term, *others = tree.children
-        first, *rest = [] if others or not _is(term, "term") else term.children or [None]
-        if not _is(first.children[0], "NAME") or len(rest) > 1 or (rest and not self._arguments(rest)):
-            raise NotationError("a definition must start with a name, as in h_n(x) = ...", _start(tree))
+        first, *rest = [] if others or not is_a(term, "term") else term.children or [None]
+        if not is_a(first.children[0], "NAME") or len(rest) > 1 or (rest and not self._arguments(rest)):
+            raise NotationError("a definition must start with a name, as in h_n(x) = ...", start_of(tree))
         name, *suffixes = first.children
         subscripts, order, _ = self._decorations(suffixes, True)
         return str(name), subscripts, order, self._listed(self._arguments(rest)) if rest else []
@@ -135,7 +67,7 @@ class Reader:
     def term_sum(self, tree: Any) -> Node:
         terms, negative = [], False
         for child in tree.children:
-            if _is(child, "SIGN"):
+            if is_a(child, "SIGN"):
                 negative ^= child == "-"
             else:
                 term = product(self._factors(list(child.children)))
@@ -152,56 +84,85 @@ class Reader:
             while isinstance(items[0], Token):
                 marks.append(items.pop(0))
             item = items.pop(0)
-            plain = len(item.children) == 1 and _is(item.children[0], "NUMBER")
+            plain = len(item.children) == 1 and is_a(item.children[0], "NUMBER")
             if plain and previous and not marks:
-                raise NotationError("two numbers in a row", _start(item))
+                raise NotationError("two numbers in a row", start_of(item))
             previous = plain
             factor, *following = self._factor(item, items)
             factor = -factor if marks.count("-") % 2 else factor
-            factors += [Node("over", (factor,), at=_start(item)) if "/" in marks else factor, *following]
+            factors += [Node("over", (factor,), at=start_of(item)) if "/" in marks else factor, *following]
         return spell_out(factors)
 
     def _factor(self, item: Any, rest: list[Any]) -> list[Node]:
         first, *suffixes = item.children
-        first = _bare(first)
-        if _is(first, "NAME") and first in ("sum", "prod", "lim") and suffixes:
+        first = bare(first)
+        if is_a(first, "NAME") and first in ("sum", "prod", "lim") and suffixes:
             return self._operator(first, suffixes, rest)
-        if _is(first, "NAME"):
+        if is_a(first, "NAME") and first in ("nabla", "Delta"):
+            return [self._difference(first, suffixes, rest)]
+        if is_a(first, "NAME"):
             node, suffixes = self._named(first, suffixes, rest)
-        elif _is(first, "root") and _opens(first.children[1], "[") and rest and _is(rest[0], "factor"):
+        elif is_a(first, "root") and opens(first.children[1], "[") and rest and is_a(rest[0], "factor"):
             radicand, *suffixes = rest.pop(0).children
             node = Node("pow", (self._primary(radicand), ONE / self._primary(first.children[1])))
-        elif _is(first, "DOTS") and not suffixes:
+        elif is_a(first, "DOTS") and not suffixes:
             return [Node(DOTS, at=first.start_pos)]
         else:
             node = self._primary(first)
         return [self._suffixed(node, suffixes)]
 
     def _primary(self, item: Any) -> Node:
-        at = _start(item)
-        if _is(item, "NUMBER"):
+        at = start_of(item)
+        if is_a(item, "NUMBER"):
             digits, _, exponent = item.lower().partition("e")
             if len(item) > MAX_DIGITS or len(digits) + abs(int(exponent or 0)) > MAX_DIGITS:
                 raise NotationError(f"a number may have at most {MAX_DIGITS:,} digits", at)
             return Node("number", value=fmpq(*Fraction(item).as_integer_ratio()), at=at)
-        if _is(item, "NAME"):
+        if is_a(item, "NAME"):
             return self._named(item, [], [])[0]
-        if _is(item, "DOTS"):
+        if is_a(item, "DOTS"):
             raise NotationError("dots can only stand between the factors of a product", at)
         inner = self._inside(at)
-        if _is(item, "pair"):
+        if is_a(item, "pair"):
             return _pair(item.children[0], *map(inner._primary, item.children[1:]))
-        if _is(item, "root"):
+        if is_a(item, "root"):
             return Node("sqrt", (inner._primary(item.children[1]),))
-        bracket, rows = item.children[0], _rows(item)
+        bracket, rows = item.children[0], rows_of(item)
         if bracket == "matrix":
             if len({len(row) for row in rows}) > 1:
                 raise NotationError("the rows of this matrix differ in length", at)
             return Node("array", tuple(inner.expression(e) for row in rows for e in row), len(rows), at)
+        if bracket == "(" and list(map(len, rows)) == [2] and "q" in item.scan_values(bool):
+            return inner._inner_product(rows[0], at)
         if len(rows) > 1 or len(rows[0]) > 1:
             raise NotationError("a list can only follow the name of a function that takes one", at)
         content = inner.expression(rows[0][0])
         return Node(str(bracket), (content,)) if bracket in ("abs", "floor") else content
+
+    def _inner_product(self, entries: list[Any], at: int | None) -> Node:
+        """(n q_r, q_{r+1}), as in Orfanidis (4.3.16). Within it q_r is short for q_r(n)."""
+        n, r = symbol("n"), symbol("r")
+        latest = {(d.name, len(d.subscripts), len(d.arguments)): d for d in self.definitions}
+        if ("q", 1, 1) not in latest:  # on the left of a definition
+            raise NotationError("an inner product cannot stand here", at)
+        q, w = latest["q", 1, 1], latest["w", 0, 1]
+        short = Definition("q", (r,), None, (), Node("object", (r, n, ZERO), q))
+        reader = replace(self, definitions=(short, *self.definitions))
+        factors = [Node("object", (n, ZERO), w), *map(reader.expression, entries)]
+        body = product([_spelt_in_full(factor, short) for factor in factors])
+        return Node("sum", (body, *self.support), "n", at)
+
+    def _difference(self, name: Token, suffixes: list[Any], rest: list[Any]) -> Node:
+        """A backward or forward difference of the next factor: in x if that has one, or else in n."""
+        if not (rest and is_a(rest[0], "factor")) or [s.children[0] for s in suffixes] not in ([], ["^"]):
+            raise NotationError(rf"{name} is written \{name}^s f", name.start_pos)
+        order = self._script(suffixes[0]) if suffixes else ONE
+        operand = product(self._inside(name.start_pos)._factor(rest.pop(0), rest))
+        taken = (operand + order).symbols()
+        x, j = symbol("x" if "x" in taken else "n"), symbol(unused_index(taken))
+        shifted = operand.substituted({x.value: x - j if name == "nabla" else x + order - j})
+        body = product([Node("pow", (-ONE, j)), Node("binomial", (order, j)), shifted])
+        return Node("sum", (body, ZERO, order), j.value, name.start_pos)
 
     def _script(self, suffix: Any) -> Node:
         *marks, body = suffix.children
@@ -210,7 +171,7 @@ class Reader:
     def _suffixed(self, node: Node, suffixes: list[Any]) -> Node:
         if not suffixes:
             return node
-        mark, at = suffixes[0].children[0], _start(suffixes[0])
+        mark, at = suffixes[0].children[0], start_of(suffixes[0])
         inner, rest = self._inside(at), suffixes[1:]
         if mark in ("!", "!!"):
             return inner._suffixed(Node("factorial" if mark == "!" else "double", (node,), at=at), rest)
@@ -219,17 +180,17 @@ class Reader:
         tower = next((i for i, suffix in enumerate(rest) if suffix.children[0] != "^"), len(rest))
         *signs, body = suffixes[0].children
         exponent = inner._suffixed(inner._primary(body), rest[:tower])
-        op = "falling" if _opens(_bare(body), "[") else "pow"
+        op = "falling" if opens(bare(body), "[") else "pow"
         return inner._suffixed(Node(op, (node, -exponent if "-" in signs else exponent), at=at), rest[tower:])
 
     def _arguments(self, rest: list[Any]) -> Any:
         """The bracket that comes next, if one does."""
-        group = _bare(rest[0].children[0]) if rest and _is(rest[0], "factor") else None
-        return group if group is not None and (_opens(group, "(") or _opens(group, "[")) else None
+        group = bare(rest[0].children[0]) if rest and is_a(rest[0], "factor") else None
+        return group if group is not None and (opens(group, "(") or opens(group, "[")) else None
 
     def _listed(self, group: Any) -> list[Node]:
-        inner = self._inside(_start(group))
-        return [inner.expression(entry) for row in _rows(group) for entry in row]
+        inner = self._inside(start_of(group))
+        return [inner.expression(entry) for row in rows_of(group) for entry in row]
 
     def _decorations(self, suffixes: list[Any], callable: bool) -> tuple[list[Node], Node | None, list[Any]]:
         """The subscripts on a name, the order of its derivative, and its other suffixes."""
@@ -237,17 +198,17 @@ class Reader:
         orders: list[Node] = []
         others: list[Any] = []
         for suffix in suffixes:
-            mark, body = suffix.children[0], _bare(suffix.children[-1])
+            mark, body = suffix.children[0], bare(suffix.children[-1])
             if mark == "_" and not subscripts:
-                if _is(body, "NUMBER") and len(body) == 2 and body.isdigit():  # twelve, or one and two
+                if is_a(body, "NUMBER") and len(body) == 2 and body.isdigit():  # twelve, or one and two
                     digits = tuple(number(int(digit)) for digit in body)
                     subscripts = [Node("digits", digits, self._script(suffix))]
                 else:
-                    plain = _is(body, "group") and len(suffix.children) == 2
+                    plain = is_a(body, "group") and len(suffix.children) == 2
                     subscripts = self._listed(body) if plain else [self._script(suffix)]
             elif callable and mark == "'":
                 orders.append(ONE)
-            elif callable and mark == "^" and _opens(body, "(") and not others:
+            elif callable and mark == "^" and opens(body, "(") and not others:
                 orders.append(self._script(suffix))
             else:
                 others.append(suffix)
@@ -266,7 +227,7 @@ class Reader:
         known = [each for each in reversed(self.definitions) if each.name == name]
         for definition in known:
             wanted = len(definition.arguments)
-            if wanted and (group is None or wanted != sum(map(len, _rows(group)))):
+            if wanted and (group is None or wanted != sum(map(len, rows_of(group)))):
                 continue
             subscripts, order, others = self._decorations(suffixes, bool(wanted or definition.order))
             node = use(definition, subscripts, order, self._listed(group) if wanted else [], at)
@@ -282,11 +243,11 @@ class Reader:
         misuse = NotationError(f"{name} is written {name}({_USAGE[name]})", at)
         if group is None:
             raise misuse
-        rows, inner = _rows(group), self._inside(at)
+        rows, inner = rows_of(group), self._inside(at)
         entries = [entry for row in rows for entry in row]
         if name == "hyper":
-            if len(rows) == 1 and all(_is(_bare(entry), "group") for entry in entries[:2]):
-                rows = [*(_rows(_bare(entry))[0] for entry in entries[:2]), entries[2:]]
+            if len(rows) == 1 and all(is_a(bare(entry), "group") for entry in entries[:2]):
+                rows = [*(rows_of(bare(entry))[0] for entry in entries[:2]), entries[2:]]
             if len(rows) != 3 or len(rows[2]) != 1:
                 raise misuse
             return Node("hyper", tuple(inner.expression(e) for row in rows for e in row), len(rows[0]), at)
@@ -295,10 +256,10 @@ class Reader:
             if len(entries) != FUNCTIONS[op]:
                 raise misuse
             return Node(op, tuple(map(inner.expression, entries)), at=at)
-        if len(entries) == 2 and _opens(_bare(entries[1]), "("):  # as SymPy has it: Sum(f, (n, -M, M))
-            entries[1:] = _rows(_bare(entries[1]))[0]
+        if len(entries) == 2 and opens(bare(entries[1]), "("):  # as SymPy has it: Sum(f, (n, -M, M))
+            entries[1:] = rows_of(bare(entries[1]))[0]
         counts = {"lim": (3,), "diff": (2, 3)}.get(str(name), (4,))
-        if len(entries) not in counts or not _is(index := _bare(entries[1]), "NAME"):
+        if len(entries) not in counts or not is_a(index := bare(entries[1]), "NAME"):
             raise misuse
         others = [inner.expression(entry) for entry in entries[2:]]
         if name == "diff":
@@ -323,8 +284,8 @@ class Reader:
         if not rest or "_" not in scripts or len(suffixes) != len(scripts.keys() & {"_", "^"}):
             raise misuse
         below = scripts["_"].children[-1]
-        entries = [entry.children for entry in _rows(below)[0]] if _is(below, "group") else [[below]]
-        indices, start = [_bare(entry[0]) for entry in entries], entries[-1][1:]
+        entries = [entry.children for entry in rows_of(below)[0]] if is_a(below, "group") else [[below]]
+        indices, start = [bare(entry[0]) for entry in entries], entries[-1][1:]
         shape = (str(name), *map(str, start[::2]), "^" in scripts)
         if shape == ("sum", False):
             limits = list(self.support)
@@ -332,7 +293,7 @@ class Reader:
             limits = [self.term_sum(start[1]), *([self._script(scripts["^"])] if "^" in scripts else [])]
         else:
             raise misuse
-        if not all(_is(index, "NAME") for index in indices) or any(len(e) > 1 for e in entries[:-1]):
+        if not all(is_a(index, "NAME") for index in indices) or any(len(e) > 1 for e in entries[:-1]):
             raise misuse
         factors = self._binder(name, indices)._factors(rest)
         holding = [i + 1 for i, f in enumerate(factors) if f.symbols().keys() & set(map(str, indices))]
@@ -345,3 +306,9 @@ class Reader:
 
 def _pair(kind: Token, top: Node, bottom: Node) -> Node:
     return top / bottom if kind == "frac" else Node("binomial", (top, bottom), at=kind.start_pos)
+
+
+def _spelt_in_full(node: Node, short: Definition) -> Node:
+    if node.op == "object" and node.value is short:
+        return short.body.substituted({"r": node.args[0]})
+    return replace(node, args=tuple(_spelt_in_full(arg, short) for arg in node.args))

@@ -13,7 +13,8 @@ from hahnsym._arguments import choice
 from ._claims import Claim
 from ._definitions import expanded
 from ._evaluate import constant
-from ._reader import Reader, parse
+from ._layout import parse
+from ._reader import Reader
 from ._show import show
 from ._tokens import statements
 from ._tree import INFINITY, ONE, ZERO, Node, NotationError, number, symbol

@@ -72,7 +72,7 @@ def _weights(moving: list[tuple[Atom, fmpq]], over: Span) -> Iterator[_Weight]:
     for each, exponent in moving:
         if each.kind == "sign":
             x = -x
-        elif each.kind == "power" and each.parts[1] == over.k:
+        elif each.kind == "power" and each.parts[1] == over.k and over.index not in variables(each.parts[0]):
             x *= power(each.parts[0], exponent, outer)
     if L is None:
         if outer.is_positive(1 - x) and outer.is_positive(1 + x):  # the geometric series

@@ -11,11 +11,11 @@ from ._tree import NotationError
 MAX_LENGTH, MAX_NESTING = 100_000, 40
 
 GREEK = {"alpha", "beta", "gamma", "Gamma", "delta", "lambda", "Lambda", "mu", "pi", "sigma", "tau", "Phi"}
-GREEK |= {"omega", "Omega", "iota", "kappa", "nu", "rho", "theta", "eta", "xi"}
+GREEK |= {"omega", "Omega", "iota", "kappa", "nu", "rho", "theta", "eta", "xi", "Delta"}
 _WORDS = {
     *GREEK,
     *("sum", "prod", "lim", "diff", "binomial", "factorial", "hyper", "sqrt", "abs", "floor", "min", "max"),
-    *("rising", "falling", "oo", "lam", "opt", "MMSE", "roughness", "deriv", "rows", "columns"),
+    *("nabla", "rising", "falling", "oo", "lam", "opt", "MMSE", "roughness", "deriv", "rows", "columns"),
     *("sin", "cos", "tan", "exp", "log", "ln", "int"),  # unknown, but never a product of letters
 }
 _SYNONYMS = {
@@ -67,7 +67,7 @@ _SPELLINGS = {
 _TOKENS = {text: token for token, spellings in _SPELLINGS.items() for text in spellings.split()}
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "mathcal": "cal", "dot": "'", "ddot": "''"}
 _FONTS = ("mathbf", "boldsymbol", "bm", "mathrm", "mathit", "text", "textrm", "operatorname", "boxed")
-_CONJUNCTIONS = ("for", "forall", "all", "and", "where", "with")
+_CONJUNCTIONS = ("for", "forall", "all", "and", "or", "where", "with")
 
 _UNICODE = {
     **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-"),
@@ -77,11 +77,12 @@ _UNICODE = {
     **dict.fromkeys("≃≈\N{TILDE OPERATOR}", "~"),
     **{"≤": "<=", "≥": ">=", "≠": r"\ne ", "→": "->", "∞": " oo ", "⋯": "...", "≡": "=", "∀": ","},
     **{"∑": r"\sum ", "Σ": r"\sum ", "∏": r"\prod ", "Π": r"\prod ", "√": r"\sqrt "},
-    **{"⌊": r"\lfloor ", "⌋": r"\rfloor ", "\f": r"\f", "\b": r"\b", "\a": r"\a", "\v": r"\v"},
+    **{"∇": r"\nabla ", "⌊": r"\lfloor ", "⌋": r"\rfloor "},
+    **{"\f": r"\f", "\b": r"\b", "\a": r"\a", "\v": r"\v"},
 }
 _COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0307": "dot", "\u0308": "ddot", "\u0302": "hat"}
 #: A tab or line end that was the start of a LaTeX command before a double-quoted string swallowed it.
-_SWALLOWED = re.compile(r"\t(?=ag\b|imes|ext|frac|binom|au\b|o\b)|\r(?=ight|floor|vert)|\n(?=eq?\b|onumber)")
+_SWALLOWED = re.compile(r"\t(?=ag\b|imes|ext|frac|binom|au\b|o\b)|\r(?=ight|floor)|\n(?=eq?\b|onumber|abla)")
 
 _SCANNER = re.compile(
     r"""(?P<skip>                                                            # equation numbers, and layout
@@ -90,6 +91,7 @@ _SCANNER = re.compile(
       | ^v\ =\ (?:mean\ of|\\overline).*                                      # the legend of `derive window`
       | \\(?:begin|end)\{(?:align(?:ed)?|equation|gather(?:ed)?|split|multline|eqnarray|matrix)\*?\}
       | \\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\.? | \\(?:(?:display|text)style|limits|nonumber|notag)
+      | \\(?:black)?square | \(\\text\{[A-Za-z\ ]{4,}\}\) | &?=\s*\\[cl]?dots\s*(?=(?:\\\\)?[\s&]*=)
       | \\[,;:!\ ()\[\]] | [^\S\n] | \$ | \.(?=[\s$]*(?:$|\\\]|\\end|\\q?quad|\\tag)) )
     | (?P<gap> \n | \\q?quad ) | (?P<row> \\\\ (?:\[\d+\w\w\])? ) | (?P<cell> & ) | (?P<bar> \| )
     | (?P<hyper> (?:\{\})? _\{?\d\}? F _\{?\d\}? )
@@ -117,7 +119,7 @@ def statements(text: str, names: Collection[str] = ()) -> list[list[Token]]:
                 current.pop()  # printers repeat the operator at a line break
             current += line
         pieces.append(current)
-    return list(_ranges(pieces))
+    return list(_ranges([piece for piece in pieces if piece]))
 
 
 def _ascii(text: str) -> tuple[str, list[int]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -101,6 +101,10 @@ def symbol(name: str, at: int | None = None) -> Node:
 
 def product(factors: list[Node]) -> Node:
     return factors[0] if len(factors) == 1 and factors[0].op != "over" else Node("mul", tuple(factors))
+
+
+def unused_index(taken: Collection[str]) -> str:
+    return next(name for name in "jilhgcefuyoABCEHLOUXYZ" if name not in taken)
 
 
 ZERO, ONE, INFINITY = number(0), number(1), Node("infinity")

@@ -130,12 +130,8 @@ def _refutation(
         comparison = Comparison(judge, mismatch, swapped)
         yield (result := replace(result, remarks=(*result.remarks, *comparison.remarks())))
         subject = right if swapped else left
-        weight = {"b": "w", "bar b": r"\bar{w}"}.get(subject.value.name) if subject.op == "object" else None
-        if (
-            equation.relations == ("=",)
-            and subject.op != "number"
-            and (form := comparison.closed_form(weight))
-        ):
+        name = subject.value.name if subject.op == "object" else ""
+        if equation.relations == ("=",) and subject.op != "number" and (form := comparison.closed_form(name)):
             case = comparison.condition
             text = f"{show(subject)} = {form[0]}" + (case and f", for {case}")
             latex = f"{show(subject, True)} = {form[1]}" + (case and rf", \quad {case}")

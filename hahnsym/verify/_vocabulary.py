@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ._definitions import Definition, expanded, separated
 from ._families import PARAMETERS
-from ._reader import Reader, parse
+from ._layout import parse
+from ._reader import Reader
 from ._tokens import statements
 from ._tree import INFINITY, ONE, ZERO, Node, NotationError, number, symbol
 
@@ -24,6 +25,7 @@ _COMMON = r"""
     d_s(k) = (-1)^k binomial(s, k)
     V_k = sum(d_s(j) d_s(j - k), j, 0, s)
     \delta(k) = \delta_{k,0}
+    \delta(i, j) = \delta_{i,j}
 """
 _FAMILY = r"""
     w_k = w(k)
@@ -146,7 +148,9 @@ def vocabulary(kind: str, notation: str) -> Reader:
     public = [each for each in reader.definitions if each.name not in _PRIVATE]
     transposed = [Definition("T", (), None, (), Node("transposed"))] * (notation == "matrix")
     reader = replace(reader, definitions=(*barred, *public, *transposed))
-    return defined(reader, {"paper": _PAPER, "matrix": _MATRIX}.get(notation, ""))
+    reader = defined(reader, {"paper": _PAPER, "matrix": _MATRIX}.get(notation, ""))
+    calls_last = sorted(reader.definitions, key=lambda each: bool(each.arguments))  # q_r must not hide q_r(n)
+    return replace(reader, definitions=calls_last)
 
 
 def for_large_windows(side: Node, kind: str) -> Node:

@@ -1,5 +1,6 @@
 """Formulas are read as people write them, shown so that they read the same again, and refused clearly."""
 
+import random
 import re
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from hahnsym.verify import Claim, verify
 from hahnsym.verify._run import catalogue
 from hahnsym.verify._statement import read
+from hahnsym.verify._tree import NotationError
 
 GRAM = "q_2(n) = (3n^2 - M (M + 1))/(M (2M - 1))"
 
@@ -60,6 +62,8 @@ def test_spellings_of_one_formula(formula):
         (r"N(N^2-2^2)(N^2-4^2) \cdots (N^2-d^2)", "N prod(N^2 - (2j + 2)^2, j, 0, (1/2) d - 1)"),
         (r"r(r-1)(r-2) \dots (r-s+1)", "prod(r - j, j, 0, s - 1)"),
         (r"{M \choose 2} + |n| + \sqrt[3]{M}", "binomial(M, 2) + abs(n) + M^(1/3)"),
+        ("(n q_r, q_{r+1})", "sum(w(n)(n q_r(n)) q_{r + 1}(n), n, -M, M)"),
+        (r"\nabla^s w(n)", "sum((-1)^j binomial(s, j) w(n - j), j, 0, s)"),
         ("M - \\\\ &\\quad - s", "M - s"),
     ],
 )
@@ -146,3 +150,16 @@ def test_refused_values(where, message):
 def test_refused_types(arguments):
     with pytest.raises(TypeError):
         verify(*arguments)
+
+
+def test_no_jumble_of_tokens_breaks_the_reader():
+    rng = random.Random(0)
+    words = r"M n 2 .5 = = + - / ^ _ ! ( ) { } [ ] , ; | "
+    words += r"\\ \quad \frac \sum \prod \lim \dots \bar \nabla ' < q w b"
+    for _ in range(3000):
+        claim = Claim(" ".join(rng.choices(words.split(), k=rng.randint(1, 7))) + rng.choice(["", "= 1"]))
+        try:
+            statement = read(claim)
+        except NotationError:
+            continue
+        assert read(Claim(statement.shown())).equations
