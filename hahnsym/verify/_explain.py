@@ -23,6 +23,7 @@ from ._terms import (
     Beyond,
     Undefined,
     Value,
+    bits,
     coefficients,
     from_polynomial,
     is_closed,
@@ -98,7 +99,7 @@ class Comparison:
         ratio = self.judge.normal(ratio, self.case)
         if ratio == -1:
             return "has the wrong sign"
-        if ratio == 0 or len(terms(ratio)) > 1:
+        if ratio == 0 or len(terms(ratio)) > 1 or bits(ratio) > 32:
             return None
         if any(p.total_degree() > 1 for part in terms(ratio).values() for p, _ in irreducible(part)[1]):
             return None
@@ -184,10 +185,9 @@ class Comparison:
     def _holds(self, case: Point) -> bool:
         """Whether the claim is proved in `case`. One point is tried first, since most cases fail there."""
         point = next(around(3, self.judge.domain, case), case)
+        inside = len(point) == len(self.names) and not self.judge.domain.pinned(point | case).is_empty
         with suppress(Beyond, Undefined):
-            if case.items() <= point.items() and len(point) == len(self.names):
-                if self.judge.domain.pinned(point).is_empty or self.judge.mismatch(point, _FUEL):
-                    return False
+            if inside and not self.judge.mismatch(point, _FUEL):
                 with self.judge.evaluator.limited(_FUEL):
                     return self.judge.holds(case)
         return False

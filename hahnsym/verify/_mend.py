@@ -10,10 +10,11 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ._decide import Judge, Mismatch
+from ._functions import as_integer
 from ._problem import problems
 from ._show import show
 from ._statement import Chain, Statement
-from ._terms import Beyond, Form, Undefined
+from ._terms import Beyond, Undefined, reciprocal
 from ._tree import Node, NotationError, number, product
 
 #: The largest side that is searched, the most edits that get a full trial, and the work for a first look.
@@ -90,13 +91,10 @@ class _Search:
         with suppress(Beyond, Undefined):
             pairs = [self.error(put(number(x)), self.points[0]) for x in (old, old + 3)]
             a, b = (pair[0] - pair[1] if pair and None not in pair else fmpq(0) for pair in pairs)
-            for x in (
-                (old + 3 * a / (a - b), old * (old + 3) * (a - b) / (old * (a - b) - 3 * b))
-                if a != b and old * (a - b) != 3 * b
-                else ()
-            ):
-                if not isinstance(x, Form) and x.q == 1 and 0 < x < 100 * (old + 10):
-                    yield number(x)
+            linear = old + 3 * a * reciprocal(a - b)
+            inverse = old * (old + 3) * (a - b) * reciprocal(old * (a - b) - 3 * b or 1)
+            counts = (as_integer(x) or 0 for x in (linear, inverse))
+            yield from (number(x) for x in counts if 0 < x < 100 * (old + 10))
 
     def is_promising(self, equation: Chain) -> bool:
         try:

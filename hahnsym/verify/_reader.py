@@ -17,6 +17,8 @@ from ._tokens import MAX_NESTING
 from ._tree import INFINITY, ONE, ZERO, Node, NotationError, number, product, symbol, unused_index
 
 MAX_DIGITS = 4000
+_BY_N = "differentiate with respect to M, since N is 2M + 1"
+_STRAY_DOTS = "dots can only stand between the factors of a product"
 
 #: Functions, with the number of their arguments.
 FUNCTIONS = {"binomial": 2, "rising": 2, "falling": 2, "min": 2, "max": 2, "factorial": 1, "Gamma": 1}
@@ -89,6 +91,8 @@ class Reader:
                 raise NotationError("two numbers in a row", start_of(item))
             previous = plain
             factor, *following = self._factor(item, items)
+            if factor.op == DOTS and set(marks) - {"*"}:
+                raise NotationError(_STRAY_DOTS, factor.at)
             factor = -factor if marks.count("-") % 2 else factor
             factors += [Node("over", (factor,), at=start_of(item)) if "/" in marks else factor, *following]
         return spell_out(factors)
@@ -109,6 +113,12 @@ class Reader:
             return [Node(DOTS, at=first.start_pos)]
         else:
             node = self._primary(first)
+            if is_a(first, "pair") and (derivative := _leibniz(node)):
+                operand, x, order = derivative
+                if not (operand or (rest and not suffixes)):
+                    raise NotationError("this derivative has nothing to act on", start_of(first))
+                operand = operand or self._inside(x.at)._factors(rest)
+                node = Node("diff", (product(operand), order, x), x.value, x.at)
         return [self._suffixed(node, suffixes)]
 
     def _primary(self, item: Any) -> Node:
@@ -121,7 +131,7 @@ class Reader:
         if is_a(item, "NAME"):
             return self._named(item, [], [])[0]
         if is_a(item, "DOTS"):
-            raise NotationError("dots can only stand between the factors of a product", at)
+            raise NotationError(_STRAY_DOTS, at)
         inner = self._inside(at)
         if is_a(item, "pair"):
             return _pair(item.children[0], *map(inner._primary, item.children[1:]))
@@ -157,7 +167,7 @@ class Reader:
         if not (rest and is_a(rest[0], "factor")) or [s.children[0] for s in suffixes] not in ([], ["^"]):
             raise NotationError(rf"{name} is written \{name}^s f", name.start_pos)
         order = self._script(suffixes[0]) if suffixes else ONE
-        operand = product(self._inside(name.start_pos)._factor(rest.pop(0), rest))
+        operand = product(spell_out(self._inside(name.start_pos)._factor(rest.pop(0), rest)))
         taken = (operand + order).symbols()
         x, j = symbol("x" if "x" in taken else "n"), symbol(unused_index(taken))
         shifted = operand.substituted({x.value: x - j if name == "nabla" else x + order - j})
@@ -222,6 +232,8 @@ class Reader:
         subscripted = any(suffix.children[0] == "_" for suffix in suffixes)
         if name in self.bound and not subscripted:
             return symbol(str(name), at), suffixes
+        if name in ("nabla", "Delta"):
+            raise NotationError(rf"{name} is written \{name}^s f", at)
         if name in _USAGE and not subscripted:
             return self._call(name, group), [*rest.pop(0).children[1:], *suffixes]
         known = [each for each in reversed(self.definitions) if each.name == name]
@@ -268,7 +280,7 @@ class Reader:
 
     def _binder(self, name: Token, indices: list[Token]) -> Reader:
         if name == "diff" and indices == ["N"]:
-            raise NotationError("differentiate with respect to M, since N is 2M + 1", indices[0].start_pos)
+            raise NotationError(_BY_N, indices[0].start_pos)
         return self._inside(name.start_pos, *(str(i) for i in indices if (name, i) != ("lim", "N")))
 
     def _binding(self, name: Token, index: str, body: Node, others: Sequence[Node]) -> Node:
@@ -306,6 +318,19 @@ class Reader:
 
 def _pair(kind: Token, top: Node, bottom: Node) -> Node:
     return top / bottom if kind == "frac" else Node("binomial", (top, bottom), at=kind.start_pos)
+
+
+def _leibniz(node: Node) -> tuple[list[Node], Node, Node] | None:
+    """The factors of f, the variable and the order, if `node` is d^k f / dx^k. The f may be left out."""
+    if node.op != "mul" or (below := node.args[1].args[0]).op != "mul" or len(below.args) != 2:
+        return None
+    (d, *operand), (same, x) = node.args[0].args if node.args[0].op == "mul" else node.args[:1], below.args
+    (d, order), (x, power) = (each.args if each.op == "pow" else (each, ONE) for each in (d, x))
+    if d != same or order != power or d not in (symbol("d"), symbol("partial")):
+        return None
+    if x.op == "object" and x.value.name == "N":
+        raise NotationError(_BY_N, x.at)
+    return (operand, x, order) if x.op == "symbol" else None
 
 
 def _spelt_in_full(node: Node, short: Definition) -> Node:

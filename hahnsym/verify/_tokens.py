@@ -15,7 +15,20 @@ GREEK |= {"omega", "Omega", "iota", "kappa", "nu", "rho", "theta", "eta", "xi", 
 _WORDS = {
     *GREEK,
     *("sum", "prod", "lim", "diff", "binomial", "factorial", "hyper", "sqrt", "abs", "floor", "min", "max"),
-    *("nabla", "rising", "falling", "oo", "lam", "opt", "MMSE", "roughness", "deriv", "rows", "columns"),
+    *(
+        "nabla",
+        "partial",
+        "rising",
+        "falling",
+        "oo",
+        "lam",
+        "opt",
+        "MMSE",
+        "roughness",
+        "deriv",
+        "rows",
+        "columns",
+    ),
     *("sin", "cos", "tan", "exp", "log", "ln", "int"),  # unknown, but never a product of letters
 }
 _SYNONYMS = {
@@ -35,7 +48,7 @@ _SPELLINGS = {
     ("MARK", "!"): "!",
     ("MARK", "!!"): "!!",
     ("MARK", "'"): "'",
-    ("RELATION", "="): r"= == \equiv",
+    ("RELATION", "="): r"= == := \equiv",
     ("RELATION", "~"): r"~ \sim \simeq \approx",
     ("RELATION", "<="): r"<= \le \leq \leqslant",
     ("RELATION", ">="): r">= \ge \geq \geqslant",
@@ -77,7 +90,7 @@ _UNICODE = {
     **dict.fromkeys("≃≈\N{TILDE OPERATOR}", "~"),
     **{"≤": "<=", "≥": ">=", "≠": r"\ne ", "→": "->", "∞": " oo ", "⋯": "...", "≡": "=", "∀": ","},
     **{"∑": r"\sum ", "Σ": r"\sum ", "∏": r"\prod ", "Π": r"\prod ", "√": r"\sqrt "},
-    **{"∇": r"\nabla ", "⌊": r"\lfloor ", "⌋": r"\rfloor "},
+    **{"∇": r"\nabla ", "∂": r"\partial ", "⌊": r"\lfloor ", "⌋": r"\rfloor "},
     **{"\f": r"\f", "\b": r"\b", "\a": r"\a", "\v": r"\v"},
 }
 _COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0307": "dot", "\u0308": "ddot", "\u0302": "hat"}
@@ -86,19 +99,21 @@ _SWALLOWED = re.compile(r"\t(?=ag\b|imes|ext|frac|binom|au\b|o\b)|\r(?=ight|floo
 
 _SCANNER = re.compile(
     r"""(?P<skip>                                                            # equation numbers, and layout
-        (?:\\q?quad|[ \t]{2})[ \t]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s$.,]*(?:$|\\\\|\\end|\\\]))
-      | \(\d+(?:\.\d+){2,}[a-z]?\) | \\(?:tag\*?|label)\s*\{[^{}]*\}
+        (?:\\q?quad|\\eqno|\\hspace\{\w*\}|[ \t]{2})[ \t]*\(\d+(?:\.\d+)*[a-z]?\)
+        (?=[\s$.,]*(?:$|\\\\|\\end|\\\]))
+      | \(\d+(?:\.\d+){2,}[a-z]?\) | \\(?:tag\*?|label|hspace)\s*\{[^{}]*\} | ~(?==~) | (?<=[=,])~
       | ^v\ =\ (?:mean\ of|\\overline).*                                      # the legend of `derive window`
       | \\(?:begin|end)\{(?:align(?:ed)?|equation|gather(?:ed)?|split|multline|eqnarray|matrix)\*?\}
       | \\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\.? | \\(?:(?:display|text)style|limits|nonumber|notag)
       | \\(?:black)?square | \(\\text\{[A-Za-z\ ]{4,}\}\) | &?=\s*\\[cl]?dots\s*(?=(?:\\\\)?[\s&]*=)
       | \\[,;:!\ ()\[\]] | [^\S\n] | \$ | \.(?=[\s$]*(?:$|\\\]|\\end|\\q?quad|\\tag)) )
     | (?P<gap> \n | \\q?quad ) | (?P<row> \\\\ (?:\[\d+\w\w\])? ) | (?P<cell> & ) | (?P<bar> \| )
+    | (?P<leibniz> \bd/d[A-Za-z]\b )
     | (?P<hyper> (?:\{\})? _\{?\d\}? F _\{?\d\}? )
     | (?P<number> (?:\d+(?:\.(?!\.)\d*)? | \.\d+) (?:[eE][-+]?\d+)? )
     | (?P<word> noise\ gain | least\ MSE | [A-Za-z]+ )
     | (?P<other> \\(?:begin|end)\{\w*\} | \\middle\| | \\[A-Za-z]+ | \\.
-      | \*\* | (?<=\s)!= | !! | [<>=]= | -> | \.\.\. | . )
+      | \*\* | (?<=\s)!= | !! | [<>=:]= | -> | \.\.\. | . )
     """,
     re.VERBOSE | re.MULTILINE,
 )
@@ -170,7 +185,7 @@ class _Scanner:
         self.last = Token("END", "", 0)
 
     def tokens(self) -> Iterator[Token]:
-        for match in _SCANNER.finditer(self.text):
+        for match in (match for match in _SCANNER.finditer(self.text) if match.lastgroup != "skip"):
             for kind, value, offset in self._meaning(match):
                 token = Token(kind, value, self.origin[match.start() + offset])
                 if self._is_kept(token):
@@ -192,6 +207,9 @@ class _Scanner:
         elif kind == "bar":
             closes = inside == "abs" and self.last.type in ("NAME", "NUMBER", "CLOSE", "MARK")
             yield "CLOSE" if closes else "OPEN", "abs", 0
+        elif kind == "leibniz":
+            yield from (("PAIR", "frac", 0), ("NAME", "d", 0), ("OPEN", "{", 2), ("NAME", "d", 2))
+            yield from (("NAME", text[-1], 3), ("CLOSE", "{", 3))
         elif kind == "hyper":
             yield "NAME", "hyper", 0
         elif kind == "number":

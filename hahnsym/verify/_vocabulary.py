@@ -100,9 +100,8 @@ def defined(reader: Reader, text: str, names: Collection[str] = ()) -> Reader:
         if rest[:1] != ["="] or len(rest) != 2:
             raise NotationError("a definition is written as one equation, h_n(x) = ...", tokens[0].start_pos)
         name, subscripts, order, arguments = Reader((), reader.support).head(head)
-        subscripts = separated(
-            subscripts, 2 if name == "Phi" or (subscripts[:1] and subscripts[0].op == "mul") else 1
-        )
+        is_pair = any(each.name == name and len(each.subscripts) == 2 for each in reader.definitions)
+        subscripts = separated(subscripts, 2 if is_pair or any(s.op == "mul" for s in subscripts) else 1)
         patterns = [*subscripts, *arguments, *filter(None, [order])]
         if any(p.op not in ("symbol", "number") for p in patterns) or (order and order.op != "symbol"):
             raise NotationError("the left of a definition takes only names and numbers", tokens[0].start_pos)

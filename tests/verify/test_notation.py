@@ -21,6 +21,7 @@ def reading(formula, **where):
     "formula",
     [
         "q_2(n) = (3n^2 - M(M+1)) / (M(2M-1))",
+        r"q_2(n)~=~(3n^2 - M(M+1)) / (M(2M-1)) \eqno(3)",
         "q_2(n) == (3*n**2 - M*(M + 1))/(M*(2*M - 1))",
         r"q_{2}\left(n\right) = \frac{3n^{2} - M(M+1)}{M(2M-1)}",
         r"$$q_2(n) = \dfrac{3\,n^2 - M\,\left[M+1\right]}{M \cdot (2M-1)} \quad (4.3.28)$$",
@@ -62,6 +63,8 @@ def test_spellings_of_one_formula(formula):
         (r"N(N^2-2^2)(N^2-4^2) \cdots (N^2-d^2)", "N prod(N^2 - (2j + 2)^2, j, 0, (1/2) d - 1)"),
         (r"r(r-1)(r-2) \dots (r-s+1)", "prod(r - j, j, 0, s - 1)"),
         (r"{M \choose 2} + |n| + \sqrt[3]{M}", "binomial(M, 2) + abs(n) + M^(1/3)"),
+        (r"\frac{d}{dt} n b_t(n) + d/dt t", "diff(n b_t(n), t) + diff(t, t)"),
+        (r"\frac{\partial^2 b_t(n)}{\partial t^2}", "diff(b_t(n), t, 2)"),
         ("(n q_r, q_{r+1})", "sum(w(n)(n q_r(n)) q_{r + 1}(n), n, -M, M)"),
         (r"\nabla^s w(n)", "sum((-1)^j binomial(s, j) w(n - j), j, 0, s)"),
         ("M - \\\\ &\\quad - s", "M - s"),
