@@ -31,7 +31,7 @@ _REACHES = (1, 2, 3, 4, 6)
 #: Before a claim is accepted, symbols are tried near these, and past the numbers in the formula.
 _FAR = (13, 131)
 #: Work, as `Evaluator` counts it: for all the first points, for a far point, and for one that may well fail.
-_FIRST_FUEL, _FAR_FUEL, _FUEL = 10_000, 3_000, 250_000
+_FIRST_FUEL, _FAR_FUEL, _FUEL = 4_000, 2_000, 250_000
 
 
 class Mismatch(NamedTuple):
