@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
 
-from . import _files
+from hahnsym import _files
+
 from ._form import Form
 
 FORMAT = 1

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from hahnsym import _files
 from hahnsym.symbolic._ring import progress
 
-from . import _ends, _files, _general, _listing, _theory
+from . import _ends, _general, _listing, _theory
 from ._code import BANNER, fill
 from ._form import Form
 
@@ -64,7 +65,7 @@ def regenerate(add: Iterable[tuple[Any, Any]] = ()) -> list[Path]:
     sources = _sources(listed | added, folder)
     changed, unlisted = _differences(sources, folder)
     for path in changed + unlisted:
-        _files.refuse_foreign(path)
+        _files.refuse_foreign(path, BANNER)
     for path in progress([path for path in changed if path in forms], "checking"):
         forms[path].source()
 
@@ -84,7 +85,7 @@ def write_form(d: Any, s: Any, out: str | os.PathLike[str]) -> Path:
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"out must be a folder, and {folder} is a file")
     path = folder / f"{form.name}.py"
-    _files.refuse_foreign(path)
+    _files.refuse_foreign(path, BANNER)
     text = form.source()
     folder.mkdir(parents=True, exist_ok=True)
     _files.write(path, text)

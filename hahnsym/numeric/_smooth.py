@@ -58,6 +58,8 @@ def smooth(
 
             mirror    4 3 2 | 1 2 3 4 5 | 4 3 2        wrap      3 4 5 | 1 2 3 4 5 | 1 2 3
             nearest   1 1 1 | 1 2 3 4 5 | 5 5 5        constant  c c c | 1 2 3 4 5 | c c c
+
+        The fitted ends are unbiased but noisy, and can overshoot; `henderson_trend` has quiet ones.
     cval : float
         The constant c.
     nan_policy : {"omit", "propagate", "raise"}

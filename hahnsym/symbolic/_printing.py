@@ -11,6 +11,7 @@ from sympy.printing.str import StrPrinter
 from hahnsym._arguments import choice
 
 from ._factorials import is_linear
+from ._ring import product
 from ._symbols import expression, n, t
 
 FORMATS = ("text", "latex", "python")
@@ -69,6 +70,25 @@ def _arrange(e: Expr, ascending: bool | None) -> Expr:
     return e.func(*(_arrange(arg, ascending) for arg in args), evaluate=False)
 
 
+def _sign_absorbed(e: Expr, ascending: bool | None) -> Expr:
+    """The product `e` with a leading minus moved into its polynomial, if that then opens with a plus."""
+    constant, factors = e.as_coeff_mul()
+    for k, factor in enumerate(factors if constant < 0 else ()):
+        mixed = factor.is_Add and len({_is_positive(term) for term in factor.args}) == 2
+        if mixed and factor.has(n, t) and not is_linear(factor):
+            terms = sorted((-factor).as_ordered_terms(order="grlex"), key=_degree, reverse=ascending is False)
+            if _is_positive(terms[0]):
+                return product([-constant, *factors[:k], -factor, *factors[k + 1 :]])
+    return e
+
+
+class _Typeset(str):
+    """LaTeX that a notebook shows as mathematics."""
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self}$"
+
+
 class _Text(StrPrinter):
     """The notation that `hahnsym verify` reads, so that a printed result can be pasted back in."""
 
@@ -99,7 +119,7 @@ class _Latex(LatexPrinter):
 
 
 def render(expr: Any, format: str = "text", *, ascending: bool | None = None) -> str:
-    """Print `expr` as ``"text"``, ``"latex"`` or ``"python"``.
+    """Print `expr` as ``"text"``, ``"latex"`` or ``"python"``. A notebook typesets the LaTeX.
 
     Powers of n and t rise or fall as `ascending` says; left alone, they rise unless that opens with a minus.
 
@@ -108,4 +128,6 @@ def render(expr: Any, format: str = "text", *, ascending: bool | None = None) ->
     '3 (3M^2 + 3M - 1 - 5n^2)/((2M - 1)(2M + 1)(2M + 3))'
     """
     printer = {"text": _Text, "latex": _Latex, "python": StrPrinter}[choice("format", format, FORMATS)]
-    return printer({"order": "none"}).doprint(_arrange(expression("expr", expr), ascending))
+    arranged = _arrange(_sign_absorbed(expression("expr", expr), ascending), ascending)
+    text = printer({"order": "none"}).doprint(arranged)
+    return _Typeset(text) if format == "latex" else text

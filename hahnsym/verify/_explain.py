@@ -105,8 +105,9 @@ class Comparison:
             return None
         large, small = (render(to_sympy(x, self.names)) for x in (ratio, 1 / ratio))
         text, way = (small, "small") if len(small) < len(large) else (large, "large")
+        sign, text = "has the wrong sign and " * text.startswith("-"), text.removeprefix("-")
         text = f"({text})" if " " in text and "(" not in text else text
-        return f"is {text} times too {way}" if len(text) <= _SHORT else None
+        return f"{sign}is {text} times too {way}" if len(text) <= _SHORT else None
 
     def _factor(self) -> str | None:
         if self._weight and self.claimed * self._weight[0] == self.true:

@@ -7,7 +7,7 @@ from pathlib import Path
 import sympy
 from sympy import Expr
 
-from hahnsym.codegen._files import read, write
+from hahnsym._files import refuse_foreign, write
 from hahnsym.symbolic import Hahn, n, r, render, s
 from hahnsym.symbolic._factorials import tidy
 from hahnsym.symbolic._ring import product
@@ -120,8 +120,7 @@ def write_pages(folder: Path, timeout: float) -> list[Path]:
     if not folder.is_dir():
         raise ValueError(f"--pages needs a folder that exists, not {folder}")
     for path in (folder / name for name in ("errata.md", "formulas.md")):
-        if path.exists() and not (read(path) or "").startswith(_BANNER):
-            raise FileExistsError(f"{path} was not written by hahnsym, and is left as it is: move it first")
+        refuse_foreign(path, _BANNER)
     pairs = [(c, fixed) for c in catalogue() if isinstance(c, Claim) and (fixed := c.corrected())]
     results = _as_recorded([claim for pair in pairs for claim in pair], timeout)
     pages = {folder / "errata.md": errata(results), folder / "formulas.md": formula_book(timeout)}

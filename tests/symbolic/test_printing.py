@@ -39,3 +39,13 @@ def test_a_zeroth_power_has_no_factors():
 def test_an_unknown_format_is_refused():
     with pytest.raises(ValueError, match="format must be one of"):
         render(M, "html")
+
+
+def test_a_leading_minus_moves_into_the_polynomial():
+    henderson = sympy.factor(Hahn(3).kernel(3, n, 0))
+    assert render(henderson).startswith("315 (3M^2 + 12M - 4 - 11n^2)/")
+    assert sympy.cancel(sympy.sympify(render(henderson, "python"), {"M": M, "n": n}) - henderson) == 0
+
+
+def test_a_notebook_typesets_latex():
+    assert render(n**2, "latex")._repr_latex_() == r"$\displaystyle n^{2}$"

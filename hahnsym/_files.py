@@ -1,10 +1,8 @@
-"""Write files so that nothing is lost: never in part, and never over a file that is not the generator's."""
+"""Write files so that nothing is lost: never in part, and never over a file that is not ours."""
 
 import os
 import uuid
 from pathlib import Path
-
-from ._code import BANNER
 
 
 def read(path: Path) -> str | None:
@@ -12,12 +10,10 @@ def read(path: Path) -> str | None:
     return path.read_text(encoding="utf-8-sig", errors="replace") if path.exists() else None
 
 
-def is_ours(path: Path) -> bool:
-    return path.is_file() and not path.is_symlink() and (read(path) or "").startswith(BANNER)
-
-
-def refuse_foreign(path: Path) -> None:
-    if os.path.lexists(path) and not is_ours(path):
+def refuse_foreign(path: Path, banner: str) -> None:
+    """Raise unless `path` is absent, or is a plain file that opens with our `banner`."""
+    ours = path.is_file() and not path.is_symlink() and (read(path) or "").startswith(banner)
+    if os.path.lexists(path) and not ours:
         raise FileExistsError(f"{path} was not written by hahnsym, and is left as it is: move it first")
 
 
