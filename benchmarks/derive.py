@@ -28,7 +28,7 @@ def seconds(statement: str) -> float:
 
 def rows() -> Iterator[list[str]]:
     for d in (4, 6):
-        ours, literal = seconds(f"Hahn(s).filter({d}, t)"), seconds(f"sympy.factor(maple.B(M, s, {d}, n, t))")
+        ours, literal = seconds(f"Hahn(s).filter({d}, t)"), seconds(f"sympy.factor(maple.B(M, {d}, s, n, t))")
         over = "over " if literal == _PATIENCE else ""
         yield [f"`filter({d}, t)`", duration(ours), over + duration(literal), f"{over}{literal / ours:.0f}x"]
     for d in (20, 40):

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats
+from .products import rowwise
 
 Positions = NDArray[np.intp]
 
@@ -51,11 +52,13 @@ def _lagrange(nodes: Positions, positions: Positions) -> Floats:
 def _smooth_blocks(weights: Floats, nodes: Positions, block: int, tolerance: float) -> range:
     """The longest run of distances j, in blocks, at which the nodes give ``weights[j * block + a - b]``."""
     count = len(weights) // block
-    interpolate = _lagrange(nodes, np.arange(block)).T
+    # Every sample is tried at the first level. Above it the weights are known to be smooth on that scale.
+    tried = _nodes(block, min(block, 4 * _MOST_NODES))
+    interpolate = _lagrange(nodes, tried).T
     rough = np.zeros(count - 1, bool)
     for b in (0, block // 2, block - 1):
         pieces = weights[block - b : count * block - b].reshape(-1, block)
-        rough |= np.abs(pieces[:, nodes] @ interpolate - pieces).max(axis=1) > tolerance
+        rough |= np.abs(rowwise(pieces[:, nodes], interpolate) - pieces[:, tried]).max(axis=1) > tolerance
     walls = np.flatnonzero(np.concatenate([[True], rough, [True]]))
     widest = np.diff(walls).argmax()
     return range(walls[widest] + 1, walls[widest + 1])
