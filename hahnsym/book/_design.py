@@ -147,7 +147,9 @@ def minimum_noise(V: ArrayLike, u: ArrayLike) -> Matrix:
     most = min(len(U), _arguments.MAX_DEGREE + 1)
     if u.ndim not in (1, 2) or not 1 <= len(u) <= most:
         raise ValueError(f"u must be a vector, or columns, of 1 to {most} moments, not of shape {u.shape}")
-    return WeightedFit(1 / U if U.ndim == 1 else np.linalg.inv(U).T, len(u) - 1).coefficients() @ u
+    return (
+        WeightedFit(1 / U if U.ndim == 1 else np.linalg.inv(U).T.astype(float), len(u) - 1).coefficients() @ u
+    )
 
 
 def _weighted(N: int, d: int, W: ArrayLike | None) -> WeightedFit:
@@ -174,6 +176,6 @@ def _root(name: str, matrix: ArrayLike) -> Matrix:
     if (np.abs(A - A.T) > 1e-6 * np.outer(scale, scale)).any():
         raise ValueError(f"{name} must be symmetric")
     try:
-        return np.linalg.cholesky(A / 2 + A.T / 2, upper=True)
+        return np.linalg.cholesky(A / 2 + A.T / 2, upper=True).astype(float)
     except np.linalg.LinAlgError:
         raise ValueError(f"{name} must be positive definite") from None
