@@ -13,21 +13,23 @@ MAX_DEGREE = 200
 Real = int | float | Fraction
 
 
-def real(name: str, value: Any, *, infinite: bool = False) -> Real:
+def real(name: str, value: Any, *, infinite: bool = False, kind: str = "a real number") -> Real:
     """`value` as a Python number; NaN is refused, and so is an infinity unless `infinite`."""
     if type(value) is int:
         return value
     if getattr(value, "shape", None) == ():  # a NumPy scalar or 0-d array
+        if value.dtype.kind in "mM":  # nanoseconds would pass for a bare count
+            raise TypeError(f"{name} must be {kind}, not {value!r:.60}")
         value = value.item()
     if isinstance(value, bool | str | bytes) or not hasattr(value, "__float__"):
-        raise TypeError(f"{name} must be a real number, not {value!r:.60}")
+        raise TypeError(f"{name} must be {kind}, not {value!r:.60}")
     if isinstance(value, numbers.Rational):
         ratio = Fraction(int(value.numerator), int(value.denominator))
         return ratio.numerator if ratio.denominator == 1 else ratio
     try:
         number = float(value)
     except TypeError:
-        raise TypeError(f"{name} must be a real number, not {value!r:.60}") from None
+        raise TypeError(f"{name} must be {kind}, not {value!r:.60}") from None
     if math.isnan(number) or (math.isinf(number) and not infinite):
         raise ValueError(f"{name} must be {'a number' if infinite else 'finite'}, not {number}")
     return number
@@ -35,7 +37,7 @@ def real(name: str, value: Any, *, infinite: bool = False) -> Real:
 
 def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
     """`value` as an int in least..most. 2.0 counts as whole; 2.7 is never truncated."""
-    number = real(name, value)
+    number = real(name, value, kind="a whole number")
     if number != int(number):
         raise ValueError(f"{name} must be a whole number, not {value}")
     if number < least:

@@ -46,15 +46,28 @@ def _from_objects(array: Array, name: str) -> Array:
         if not isinstance(value, numbers.Number | np.bool_):
             raise TypeError(f"{name} must hold numbers, not {value!r:.60}")
     kind = complex if any(isinstance(value, complex) for value in values) else float
-    return np.array(values, dtype=kind).reshape(array.shape)
+    try:
+        return np.array(values, dtype=kind).reshape(array.shape)
+    except OverflowError:
+        raise ValueError(f"{name} holds a number too large for float64") from None
 
 
 def _from_pandas(x: Any, name: str) -> Array:
+    for label, dtype in x.dtypes.items() if x.ndim == 2 else ():
+        if dtype.kind not in "biufc":
+            samples(x[label].to_numpy(), f"column {label!r} of {name}")
     dtypes = set(x.dtypes) if x.ndim == 2 else {x.dtype}
     if all(dtype.kind in "biufc" for dtype in dtypes) and not all(isinstance(t, np.dtype) for t in dtypes):
         common = np.result_type(*(_working_type(getattr(t, "numpy_dtype", t.type), name) for t in dtypes))
         return x.to_numpy(dtype=common, na_value=np.nan)
     return x.to_numpy()
+
+
+def _hides_masks(rows: Any, depth: int) -> bool:
+    """Whether nested lists hold a masked array, whose mask NumPy would drop."""
+    if isinstance(rows, list | tuple):
+        return depth > 1 and any(_hides_masks(row, depth - 1) for row in rows)
+    return holds(rows, "numpy.ma", "MaskedArray")
 
 
 def samples(x: Any, name: str = "x") -> Array:
@@ -69,6 +82,8 @@ def samples(x: Any, name: str = "x") -> Array:
         array = np.asarray(x)
     except ValueError:
         raise ValueError(f"{name} must be a rectangular array: its rows differ in length") from None
+    if array.ndim > 1 and isinstance(x, list | tuple) and _hides_masks(x, array.ndim):
+        return np.stack([samples(row, name) for row in x])
     if array.dtype == object:
         array = _from_objects(array, name)
     return array.astype(_working_type(array.dtype, name), copy=False)
@@ -176,5 +191,5 @@ def period_of(x: Any, axis: Any) -> int | None:
         return None
     if not hasattr(index, "month"):
         return None
-    steps = np.unique(np.diff(12 * np.asarray(index.year) + np.asarray(index.month)))
+    steps = np.unique(np.abs(np.diff(12 * np.asarray(index.year) + np.asarray(index.month))))
     return {(1,): 12, (3,): 4}.get(tuple(steps.tolist()))

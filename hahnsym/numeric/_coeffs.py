@@ -92,6 +92,8 @@ def coeffs(
     N, d = _arguments.window_and_degree(window_length, polyorder)
     s, t = _arguments.smoothness(s), _arguments.real("t", t)
     deriv, delta = _arguments.whole("deriv", deriv), spacing(delta)
+    if exact not in (False, True):
+        raise TypeError(f"exact must be True or False, not {exact!r:.60}")
     if exact:
         return _fractions(N, d, s, t, deriv, delta)
     return weights(N, d, s, t, deriv, delta)
@@ -153,7 +155,7 @@ def _in_floats(N: int, d: int, s: Real, t: float, deriv: int) -> Floats:
 def _finite(b: Floats, t: Real, deriv: int, delta: Real) -> Floats:
     if not np.isfinite(b).all():
         raise ValueError(f"the weights overflow float64 at t = {t}, deriv = {deriv} and delta = {delta}")
-    return b
+    return b + 0.0  # no negative zero
 
 
 def _fractions(N: int, d: int, s: Real, t: Real, deriv: int, delta: Real) -> Array:

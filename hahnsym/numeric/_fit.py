@@ -12,7 +12,7 @@ from hahnsym_generated import general
 from . import _coeffs
 from ._arrays import Array, Floats
 from ._sliding.correlate import Correlator
-from ._sliding.products import rowwise
+from ._sliding.products import columnwise, rowwise
 
 if TYPE_CHECKING:
     from ._exact import Exact
@@ -103,7 +103,9 @@ class Fit:
         )
         for matrix in matrices:
             windows = (
-                rowwise(windows[..., 0], matrix.T)[..., None] if windows.shape[2] == 1 else matrix @ windows
+                rowwise(windows[..., 0], matrix.T)[..., None]
+                if windows.shape[2] == 1
+                else columnwise(matrix, windows)
             )
         return windows
 

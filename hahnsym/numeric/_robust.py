@@ -22,7 +22,8 @@ _MOST_ITERATIONS = 1000
 _STARVED = 0.25
 
 # A starved window rejects a residual that is this many times the mean around it, and a sample that lies this
-# many median deviations from the median of its nearest neighbours.
+# many median deviations from the median of its neighbours. They are spread over about one and a half
+# windows, so that a burst of outliers is a minority of them.
 _MEAN_RESIDUALS = 3.0
 _MEDIAN_DEVIATIONS = 12.0
 _NEIGHBOURS = np.arange(-5, 6)
@@ -36,7 +37,7 @@ class RobustFit(NamedTuple):
 
     #: The smoothed series.
     values: Any
-    #: The robustness weight of each sample in the last fit: near 1 if ordinary, 0 for an outlier or a gap.
+    #: The bisquare weight of each sample in the last round: near 1 if ordinary, 0 for an outlier or a gap.
     weights: Any
 
 
@@ -60,7 +61,7 @@ def robust_smooth(
     Parameters
     ----------
     x, window_length, polyorder, s, axis
-        As for `smooth`. Each series has its own median.
+        As for `smooth`, but the window must be a number. Each series has its own median.
     iterations : int
         The number of fits after the first, plain one.
     k : float
@@ -138,9 +139,10 @@ def _local_trust(N: int, parts: Floats, residuals: Floats, limit: Floats, output
     # Several outliers together pull the fit onto themselves, but they cannot move a running median.
     length, margin = residuals.shape[1], np.zeros(N - 1, bool)
     needed = any_in_window(np.concatenate([margin, outputs.ravel(), margin]), 2 * N - 1)
-    for batch in _solver.batches(np.flatnonzero(needed), len(_NEIGHBOURS)):
+    offsets = _NEIGHBOURS * max(round(min(N, length // 2) / 7), 1)
+    for batch in _solver.batches(np.flatnonzero(needed), len(offsets)):
         row, time = np.divmod(batch, length)
-        around = parts[:, row[:, None], sources(time[:, None] + _NEIGHBOURS, length, "mirror"), 0]
+        around = parts[:, row[:, None], sources(time[:, None] + offsets, length, "mirror"), 0]
         deviations = _size(np.stack([part - _median(part) for part in around]))
         far = np.fmax(limit[row, 0], _MEDIAN_DEVIATIONS * _median(deviations))
         trust[row, time] *= _bisquare(deviations[:, _NEIGHBOURS == 0] / far)

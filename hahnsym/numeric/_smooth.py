@@ -90,6 +90,8 @@ def smooth(
     nan_policy = _arguments.choice("nan_policy", nan_policy, ("omit", "propagate", "raise"))
     future = None if future is None else _arguments.whole("future", future)
     cval = _constant(cval, data.dtype.kind == "c")
+    if nan_policy == "raise" and mode == "constant" and cval != cval:
+        raise ValueError("cval must not be NaN when nan_policy is 'raise'")
     if isinstance(window_length, str):
         window_length = _chosen_window(window_length, data, polyorder, s, number, future)
     N, d = _arguments.window_and_degree(window_length, polyorder)

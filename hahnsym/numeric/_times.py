@@ -7,12 +7,13 @@ import numpy as np
 
 from ._arrays import Array, Floats, holds, samples
 
-# Whole numbers up to this size are subtracted as integers: float64 would round a count of nanoseconds.
+# Whole numbers are subtracted as integers, since float64 would round a count of nanoseconds. Up to this size
+# their differences cannot overflow; larger ones are counted from the first.
 _INTEGER_RANGE = 2**62
 
 
 def _array(values: Any, name: str) -> Array:
-    """`values` as int64, float64, datetime64 or timedelta64. A date with a time zone is taken in UTC."""
+    """`values` as integers, float64, datetime64 or timedelta64. A date with a time zone is taken in UTC."""
     if holds(values, "pandas", "Series", "Index"):
         if hasattr(values.dtype, "tz"):
             values = values.array.tz_convert(None)
@@ -31,8 +32,11 @@ def _array(values: Any, name: str) -> Array:
     numbers = samples(values, name)
     if numbers.dtype.kind == "c" or not np.isfinite(numbers).all():
         raise ValueError(f"{name} must be real and finite")
-    whole = array.dtype.kind in "iu" and (np.abs(numbers) < _INTEGER_RANGE).all()
-    return array.astype(np.int64) if whole else numbers.astype(float)
+    return array if array.dtype.kind in "iu" else numbers.astype(float)
+
+
+def _fits_integers(array: Array) -> bool:
+    return not array.size or -_INTEGER_RANGE < int(array.min()) <= int(array.max()) < _INTEGER_RANGE
 
 
 def _numpy_time(value: Any) -> Any:
@@ -52,6 +56,7 @@ class Clock:
         array = _array(times, "times")
         self._dated = array.dtype.kind in "mM"
         self.tick = 1.0
+        self._first = int(array.min()) if array.dtype.kind in "iu" and not _fits_integers(array) else 0
         if self._dated:
             array = array.astype(np.result_type(array.dtype, f"{array.dtype.kind}8[s]"))
             self._origin = array.min() if array.size else np.zeros((), array.dtype)
@@ -63,13 +68,14 @@ class Clock:
         """Other times on the same scale."""
         array = _array(times, name)
         if not self._dated and array.dtype.kind not in "mM":
-            return array
+            if array.dtype.kind == "f":
+                return array - self._first
+            counts = np.asarray(array.astype(object) - self._first) if self._first else array
+            return counts.astype(np.int64 if _fits_integers(counts) else float)
         if not self._dated or array.dtype.kind != self._origin.dtype.kind:
             raise TypeError(f"{name} must be of the same kind as times, not {array.dtype}")
         elapsed = np.asarray(array - self._origin)
-        exact = (
-            elapsed.dtype == self._unit.dtype and (np.abs(elapsed.astype(np.int64)) < _INTEGER_RANGE).all()
-        )
+        exact = elapsed.dtype == self._unit.dtype and _fits_integers(elapsed.astype(np.int64))
         return elapsed.astype(np.int64) if exact else np.asarray(elapsed / self._unit)
 
     def durations(self, values: Any, name: str) -> Floats:

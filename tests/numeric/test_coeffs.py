@@ -126,6 +126,7 @@ def test_a_caller_may_change_the_result():
         ({"t": 1e200}, "t = "),
         ({"deriv": -1}, "deriv"),
         ({"delta": 0}, "delta"),
+        ({"exact": "no"}, "exact"),
         ({"deriv": 2, "delta": 1e-200}, "delta"),
     ],
 )

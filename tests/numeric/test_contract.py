@@ -101,7 +101,7 @@ def test_nullable_types(dtype, result):
 
 @pytest.mark.parametrize("column", [list("abcdefg"), list("1234567"), MONTHS[:7]])
 def test_a_column_that_is_not_numbers(column):
-    with pytest.raises(TypeError, match="x must hold numbers"):
+    with pytest.raises(TypeError, match="column 'b' of x must hold numbers"):
         hs.smooth(pd.DataFrame({"a": range(7), "b": column}), 5)
 
 

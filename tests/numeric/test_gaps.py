@@ -70,6 +70,8 @@ def test_every_way_to_mark_a_gap(rng):
     expected = hs.smooth(np.where(np.arange(30) == 7, np.nan, counts), 9)
     assert_array_equal(hs.smooth(np.ma.masked_array(counts, np.arange(30) == 7), 9), expected)
     assert_array_equal(hs.smooth([None if k == 7 else int(c) for k, c in enumerate(counts)], 9), expected)
+    masked = np.ma.masked_array(counts, np.arange(30) == 7)
+    assert_close(hs.smooth([[counts, masked]], 9)[0, 1], expected)
     spiral = counts * (1 + 1j)
     spiral[7] = complex(1e6, np.nan)
     assert_close(hs.smooth(spiral, 9), expected * (1 + 1j))

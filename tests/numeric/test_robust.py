@@ -47,6 +47,15 @@ def test_a_zero_median_residual(truth, spike):
     assert np.flatnonzero(fit.weights < 0.9).tolist() == ([40] if spike else [])
 
 
+@pytest.mark.parametrize(("N", "burst"), [(13, 6), (23, 8), (31, 7), (31, 14), (51, 11), (101, 40)])
+def test_a_burst_of_outliers_is_bridged(rng, N, burst):
+    x = rng.normal(0, 0.1, 1000)
+    x[500 : 500 + burst] = 50
+    fit = hs.robust_smooth(x, N)
+    assert np.abs(fit.values[450:600]).max() < 1
+    assert not fit.weights[500 : 500 + burst].any()
+
+
 def test_a_burst_longer_than_the_window_gives_bounded_values(rng):
     x = rng.normal(0, 0.01, 300)
     x[100:140] += rng.normal(0, 10, 40)

@@ -81,6 +81,15 @@ def test_dates_as_people_hold_them(rng, spell, width):
     assert_allclose(result * 86_400, hs.local_fit(days, x, 21, deriv=1), atol=1e-13)
 
 
+@pytest.mark.parametrize(
+    "origin", [np.int64(2**62), np.int64(-(2**63)), np.uint64(2**64 - 99), np.int8(-128)]
+)
+def test_whole_times_at_the_limits_of_their_type(origin):
+    times = origin + np.arange(9, dtype=origin.dtype)
+    assert_allclose(hs.local_fit(times, range(9), 4, 1), range(9), atol=1e-14)
+    assert hs.local_fit(times, range(9), 4, 1, at=times[3]) == pytest.approx(3)
+
+
 def test_output_times_in_a_finer_unit():
     dates = np.datetime64("2024-01-01") + np.arange(9)
     noon = np.datetime64("2024-01-04T12:00:00.000")

@@ -17,7 +17,7 @@ def slide(x: Floats, matrix: Floats, step: int, out: Floats, add: bool = False) 
     count = len(out) // width
     if x.ndim == 2:
         windows = np.lib.stride_tricks.sliding_window_view(x, span, axis=0)[::step][:count]
-        np.matmul(matrix.T, windows.mT, out=out.reshape(count, width, -1))
+        columnwise(matrix.T, windows.mT, out.reshape(count, width, -1))
         return out
     # BLAS cannot take rows that overlap, but every so-manyth row makes a matrix that it can.
     apart, rows, done = -(-span // step), max(_PRODUCT // matrix.size, 8), 0
@@ -39,4 +39,13 @@ def rowwise(rows: Array, matrix: Floats) -> Floats:
         return rows @ matrix
     out = np.empty((len(rows), matrix.shape[1]))
     slide(np.ascontiguousarray(rows, float).ravel(), matrix, len(matrix), out.ravel())
+    return out
+
+
+def columnwise(matrix: Floats, tables: Array, out: Floats | None = None) -> Floats:
+    """``matrix @ tables``, for a stack of tables with any number of columns."""
+    out = np.empty((len(tables), len(matrix), tables.shape[2])) if out is None else out
+    step = max(_PRODUCT // max(matrix.size, 1), 4)
+    for left in range(0, tables.shape[2], step):
+        np.matmul(matrix, tables[..., left : left + step], out=out[..., left : left + step])
     return out
