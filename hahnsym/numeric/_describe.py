@@ -78,24 +78,42 @@ class Description:
             values *= np.exp(-1j * float(self.t) * flat)
         return values.reshape(angles.shape)[()]
 
-    def _stops(self, omega: float) -> bool:
-        return bool(abs(self.response(omega)) < math.sqrt(0.5) * omega**self.deriv)
+    def _margin(self, omega: float) -> float:
+        """The gain over the ideal, less the level of -3 dB."""
+        ideal = omega**self.deriv
+        return float(abs(self.response(omega))) / ideal - math.sqrt(0.5) if ideal else math.inf
 
     @functools.cached_property
     def cutoff(self) -> float:
         """The lowest frequency, in radians per sample, where the gain is 3 dB below the ideal; or NaN."""
         sizes, n = np.abs(self.weights), np.arange(self.window_length) - (self.window_length - 1) / 2
         width = math.sqrt(sizes @ n**2 / sizes.sum()) if sizes.any() else 0.0
-        steps = math.ceil(8 * width) + 8  # several to each ripple of the gain
+        fine = 64 if self.t else 8  # steps to a ripple; off centre, the gain has narrow dips
+        steps = math.ceil(fine * width) + fine
+        step, earlier, last = math.pi / steps, math.inf, math.inf
         # At the end of a window the pass band is widest, and there it spans about d^2 ripples.
-        scan = (math.pi * (k + 1) / steps for k in range(min(steps, 8 * (self.polyorder + 4) ** 2)))
-        high = next(filter(self._stops, scan), None)
-        if high is None:
-            return math.nan
-        low = high - math.pi / steps
+        for k in range(1, min(steps, fine * (self.polyorder + 4) ** 2) + 1):
+            margin = self._margin(k * step)
+            if self.t and k > 2 and earlier > last < margin:
+                bottom = self._bottom((k - 2) * step, k * step)
+                if self._margin(bottom) < 0:
+                    return self._crossing((k - 2) * step, bottom)
+            if margin < 0:
+                return self._crossing((k - 1) * step, k * step)
+            earlier, last = last, margin
+        return math.nan
+
+    def _bottom(self, low: float, high: float) -> float:
+        """The lowest point of the dip between two frequencies."""
+        for _ in range(_BISECTIONS // 2):
+            left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+            low, high = (low, right) if self._margin(left) < self._margin(right) else (left, high)
+        return (low + high) / 2
+
+    def _crossing(self, low: float, high: float) -> float:
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (low, middle) if self._stops(middle) else (middle, high)
+            low, high = (low, middle) if self._margin(middle) < 0 else (middle, high)
         return (low + high) / 2
 
     @property
@@ -191,7 +209,7 @@ def window_for_cutoff(
     windows = range((d + 1) | 1, _arguments.MAX_WINDOW + 1, 2)
 
     def stops(N: int) -> bool:
-        return describe(N, d, s, deriv=deriv)._stops(omega)
+        return describe(N, d, s, deriv=deriv)._margin(omega) < 0
 
     low, high = 0, 0
     while not stops(windows[high]):

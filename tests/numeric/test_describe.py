@@ -126,3 +126,13 @@ def test_a_plot_without_matplotlib_names_the_extra(monkeypatch):
 def test_bad_input_is_refused_by_name(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("N", "d", "s", "t", "deriv"), [(43, 5, 3, 21, 1), (9, 6, 3, 4, 2), (21, 4, 0, 10, 0), (13, 3, 0, 6, 0)]
+)
+def test_the_cutoff_is_in_the_first_dip_however_narrow(N, d, s, t, deriv):
+    omega = np.linspace(0.01, np.pi, 50_000)
+    gain = np.abs(np.polyval(hs.coeffs(N, d, s, t=t, deriv=deriv), np.exp(1j * omega))) / omega**deriv
+    first = omega[np.argmax(gain < np.sqrt(0.5))]
+    assert hs.describe(N, d, s, t=t, deriv=deriv).cutoff == pytest.approx(first, abs=1e-4)
