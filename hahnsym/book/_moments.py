@@ -57,12 +57,13 @@ def from_moments(mu: ArrayLike, s: Real = 0, *, orthonormal: bool = False, axis:
 
 def _block(name: str, x: ArrayLike, axis: Any) -> tuple[Array, int]:
     """`x` with its axis last, and the number of that axis."""
-    block = series(x, axis, name)
+    data, axis = unwrap(x, axis, name)
+    block = series(data, axis, name)
     if not 1 <= block.shape[-1] <= _hahn.MAX_BASIS:
         raise ValueError(
             f"{name} must have 1 to {_hahn.MAX_BASIS} entries along its axis, not {block.shape[-1]}"
         )
-    return block, unwrap(x, axis, name)[1]
+    return block, axis
 
 
 def _factors(N: int, s: Real, orthonormal: bool) -> tuple[Floats, Floats | float, Floats | float]:

@@ -17,12 +17,12 @@ Array = NDArray[Any]
 Floats = NDArray[np.float64]
 
 
-class _Default(int):
-    """An axis that the user did not name."""
+class Unstated(int):
+    """A default that can be told from the same number given by the user."""
 
 
 #: The default axis: the last one, except that a DataFrame is taken down its columns.
-LAST: int = _Default(-1)
+LAST: int = Unstated(-1)
 
 
 def holds(x: Any, module: str, *classes: str) -> bool:
@@ -53,11 +53,11 @@ def _from_objects(array: Array, name: str) -> Array:
 
 
 def _from_pandas(x: Any, name: str) -> Array:
-    for label, dtype in x.dtypes.items() if x.ndim == 2 else ():
-        if dtype.kind not in "biufc":
-            samples(x[label].to_numpy(), f"column {label!r} of {name}")
     dtypes = set(x.dtypes) if x.ndim == 2 else {x.dtype}
-    if all(dtype.kind in "biufc" for dtype in dtypes) and not all(isinstance(t, np.dtype) for t in dtypes):
+    numeric = all(dtype.kind in "biufc" for dtype in dtypes)
+    if x.ndim == 2 and not numeric:
+        return np.stack([samples(column, f"column {label!r} of {name}") for label, column in x.items()], 1)
+    if numeric and not all(isinstance(t, np.dtype) for t in dtypes):
         common = np.result_type(*(_working_type(getattr(t, "numpy_dtype", t.type), name) for t in dtypes))
         return x.to_numpy(dtype=common, na_value=np.nan)
     return x.to_numpy()

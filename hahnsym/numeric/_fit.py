@@ -130,4 +130,4 @@ _remembered: Callable[..., Fit] = functools.lru_cache(maxsize=32)(Fit)
 def fit_for(N: int, d: int, s: Real, deriv: int = 0, future: int | None = None, delta: Real = 1) -> Fit:
     """The fit for checked arguments. An even window reaches one sample further ahead than back."""
     after = N // 2 if future is None else min(future, N // 2)
-    return (_remembered if N * (d + 1) <= _REMEMBERED else Fit)(N, d, s, min(deriv, d + 1), after, delta)
+    return (_remembered if N * (d + 1) <= _REMEMBERED else Fit)(N, d, s, deriv, after, delta)

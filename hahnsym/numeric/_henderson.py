@@ -10,17 +10,12 @@ from numpy.typing import ArrayLike
 
 from hahnsym import _arguments
 
-from ._arrays import LAST, Array, Floats, along, period_of, series
+from ._arrays import LAST, Array, Floats, Unstated, along, period_of, series
 from ._ends import ENDS, centred, end_coeffs
 from ._smooth import smooth
 
-
-class _Unstated(int):
-    """A period that the user did not give."""
-
-
 #: The default period: twelve, unless the series is labelled by quarters.
-MONTHLY: int = _Unstated(12)
+MONTHLY: int = Unstated(12)
 
 #: For each period, the I/C ratios at which X-11 moves to a longer filter, and the lengths around them.
 _LENGTHS = {12: ([1.0, 3.5], [9, 13, 23]), 4: ([3.5], [5, 7])}
@@ -113,7 +108,7 @@ def henderson_length(x: ArrayLike, *, period: int = MONTHLY, axis: Any = LAST) -
 
 
 def _period(period: Any, x: Any, axis: Any) -> int:
-    if isinstance(period, _Unstated):
+    if isinstance(period, Unstated):
         return period_of(x, axis) or int(period)
     if _arguments.real("period", period) not in _LENGTHS:
         raise ValueError(f"period must be 12 for a monthly series or 4 for a quarterly one, not {period}")

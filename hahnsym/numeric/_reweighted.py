@@ -20,10 +20,9 @@ _NORMAL_DEGREE = 12
 _TABLE_WINDOW = 128
 
 
-def solve(fit: Fit, windows: Array, trust: Array | None, places: slice) -> Floats:
+def solve(fit: Fit, windows: Array, trust: Array, places: slice) -> Floats:
     """The result at some `places` of each row of `windows`."""
     results = np.full((len(windows), len(fit.points[places])), np.nan)
-    trust = ~np.isnan(windows) if trust is None else trust
     enough = np.flatnonzero(np.count_nonzero(trust, axis=1) > fit.d)
     for rows in _solver.batches(enough, fit.N):
         weights = trust[rows] * fit.weight
